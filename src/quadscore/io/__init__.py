@@ -1,0 +1,20 @@
+"""Read a user's table, choose its numeric columns, and write results as CSV."""
+
+from quadscore.io._columns import Dataset, choose_columns
+from quadscore.io._errors import InputError
+from quadscore.io._read import read_table
+from quadscore.io._table import Table
+from quadscore.io._typed import table_from_frame
+from quadscore.io._write import check_outputs, write_csv, write_labels
+
+__all__ = [
+    "Dataset",
+    "InputError",
+    "Table",
+    "check_outputs",
+    "choose_columns",
+    "read_table",
+    "table_from_frame",
+    "write_csv",
+    "write_labels",
+]

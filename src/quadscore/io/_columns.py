@@ -1,0 +1,198 @@
+"""Choose the columns and rows of a table that enter the fit."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+import numpy as np
+import pandas as pd
+
+from quadscore import limits
+from quadscore.io._errors import InputError, count, one_line, quote, some
+from quadscore.io._kinds import is_constant, is_rising, why_not_measured, why_not_numbers
+from quadscore.io._numbers import DecimalMarks, Reading, read_column
+from quadscore.io._spelling import NOT_AVAILABLE, among
+from quadscore.io._table import Table
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    X: pd.DataFrame  # float64, indexed by the row numbers that the user sees
+    truth: np.ndarray | None  # text labels of the kept rows, None where blank
+    kept: np.ndarray  # over the table's rows
+    left_out: dict[str, str]  # column -> reason
+    notes: list[str]
+    table: Table
+    decimal: str = "."  # the mark that the file's numbers use
+
+
+def _resolve(table: Table, wanted: str, flag: str) -> str:
+    names, name = list(table.columns), one_line(str(wanted))
+    if name in table.columns:
+        return name
+    if name.isdecimal() and len(name) < 10 and 1 <= int(name) <= len(names):
+        return names[int(name) - 1]
+    folded = {known.casefold(): known for known in names}
+    near = [folded[match] for match in get_close_matches(name.casefold(), folded)]
+    listed = some(list(map(quote, near or names)), 10)
+    hint = f"did you mean {listed}?" if near else f"the {len(names)} columns are {listed}"
+    raise InputError(f"{flag}: there is no column {quote(name)}; {hint}")
+
+
+def _index_column(table: Table) -> str | None:
+    """Return the first column if it alone has no name, as pandas and R write their index."""
+    names = [name for name, column in table.columns.items() if not column.is_padding()]
+    unnamed = [name for name in names if not (table.columns[name].heading or "").strip()]
+    return names[0] if len(names) > 1 and names[0] in unnamed and names[1] not in unnamed else None
+
+
+def _checked(table: Table, name: str, reading: Reading, mark: str) -> np.ndarray:
+    """Return the column's values, refusing any cell that is neither a number nor missing."""
+    values = reading.values[mark]
+    bad = np.flatnonzero(~np.isfinite(values) & ~reading.missing)
+    if not len(bad):
+        return values
+    i = bad[0]
+    if np.isinf(values[i]):
+        cause = "is not finite"
+    elif reading.numbers[i]:
+        cause = f"is not a number with the decimal mark '{mark}' (see --decimal)"
+    else:
+        cause = "is not a number"
+    cell = quote(table.columns[name].trimmed()[i].as_py())
+    more = f", the first of {len(bad):,} bad cells" if len(bad) > 1 else ""
+    raise InputError(
+        f"row {table.rows[i]}, column {quote(name)}: {cell} {cause}{more}; "
+        "correct or blank the cell, or leave the column out with --exclude"
+    )
+
+
+def _spelling_notes(readings: dict[str, tuple[Reading, str]], table: Table) -> list[str]:
+    found: dict[str, list[str]] = {}
+    for name, (reading, mark) in readings.items():
+        if reading.unit:
+            found.setdefault(f"Ignored the sign {reading.unit}", []).append(quote(name))
+        if table.decimal:
+            continue
+        if mark == ",":
+            found.setdefault("Read the comma as the decimal mark", []).append(quote(name))
+        other = reading.values["." if mark == "," else ","]
+        if (np.abs(reading.values[mark]) > np.abs(other))[reading.doubtful].any():
+            example = "1.234" if mark == "," else "1,234"
+            found.setdefault(f"Read numbers like {example} as thousands", []).append(quote(name))
+    return [f"{what} in {some(names)}." for what, names in found.items()]
+
+
+def _complete_rows(X: pd.DataFrame, drop_missing: bool, notes: list[str]) -> np.ndarray:
+    gaps = X.isna()
+    kept = ~gaps.any(axis=1).to_numpy()
+    if kept.all():
+        return kept
+    tally = gaps.sum()
+    where = some([f"{n:,} in {quote(str(name))}" for name, n in tally[tally > 0].items()])
+    dropped = X.index[~kept]
+    if kept.sum() < 2:
+        raise InputError(
+            f"missing values ({where}) leave {count(kept.sum(), 'complete row')}, too few for "
+            "--drop-missing; leave columns out with --exclude"
+        )
+    if not drop_missing:
+        raise InputError(
+            f"{count(tally.sum(), 'missing value')} in {len(dropped):,} of {len(X):,} rows "
+            f"({where}; first in row {dropped[0]}); pass --drop-missing to leave those rows out, "
+            "or --exclude a column"
+        )
+    notes.append(f"Dropped {count(len(dropped), 'row')} with missing values: {some(dropped)}.")
+    return kept
+
+
+def _truth(table: Table, name: str, kept: np.ndarray, notes: list[str]) -> np.ndarray:
+    text = table.columns[name].trimmed().filter(kept)
+    blank = among(text, NOT_AVAILABLE)
+    if blank.all():
+        raise InputError(f"--truth: column {quote(name)} is empty")
+    if blank.any():
+        notes.append(f"{quote(name)} is blank or NA in {count(blank.sum(), 'row')}.")
+    labels = text.to_numpy(zero_copy_only=False)
+    labels[blank] = None
+    return labels
+
+
+def _set_aside(
+    table: Table, named: list[str] | None, exclude: Sequence[str], truth: str | None
+) -> dict[str, str]:
+    """Return the columns that the flags leave out, with the flag as the reason."""
+    aside = dict.fromkeys(set(table.columns) - set(named or table.columns), "not in --columns")
+    aside |= {_resolve(table, name, "--exclude"): "--exclude" for name in exclude}
+    if truth is not None:
+        if named and truth in named:
+            raise InputError(f"{quote(truth)} is in both --columns and --truth; take it out of one")
+        aside[truth] = "--truth"
+    return aside
+
+
+def choose_columns(
+    table: Table,
+    *,
+    columns: Sequence[str] | None = None,
+    exclude: Sequence[str] = (),
+    truth: str | None = None,
+    drop_missing: bool = False,
+) -> Dataset:
+    """Pick the measurements, or exactly `columns`, and read them as numbers.
+
+    A column is given by name, or by 1-based position where no column has that name.
+    """
+    named = [_resolve(table, name, "--columns") for name in columns] if columns else None
+    truth = None if truth is None else _resolve(table, truth, "--truth")
+    reasons = _set_aside(table, named, exclude, truth)
+    if len(table) < 2:
+        raise InputError(f"{table.name} has only one row of data; check --header and --delimiter")
+    marks, index = DecimalMarks(table), _index_column(table)
+    used: dict[str, np.ndarray] = {}
+    notes, spellings = list(table.notes), {}
+    for name in dict.fromkeys(named or table.columns):
+        if name in reasons:
+            continue
+        reading = read_column(table.columns[name])
+        reason = why_not_numbers(table.columns[name], reading)
+        if named and reason and not reading.numbers.any():
+            raise InputError(f"--columns: {quote(name)} has no numbers ({reason}); take it out")
+        if not named and (reason := reason or why_not_measured(name, name == index, reading)):
+            reasons[name] = reason
+            continue
+        mark = marks.of(name, reading)
+        values = _checked(table, name, reading, mark)
+        if not named and is_constant(values[~reading.missing]):
+            reasons[name] = "constant"
+            continue
+        used[name], spellings[name] = values, (reading, mark)
+        if len(used) > limits.MAX_COLUMNS:
+            raise InputError(
+                f"{table.name} has more than {limits.MAX_COLUMNS} numeric columns, the limit; "
+                "choose some with --columns"
+            )
+
+    notes += _spelling_notes(spellings, table)
+    X = pd.DataFrame(used, index=pd.Index(table.rows, name="row"))
+    kept = _complete_rows(X, drop_missing, notes)
+    for name, values in () if named else used.items():
+        if is_constant(values[kept]):
+            reasons[name] = "constant in the rows kept"
+        elif name == next(iter(table.columns)) and is_rising(values):
+            notes.append(f"{quote(name)} rises in every row; if it is an id, --exclude it.")
+    left_out = {
+        n: reasons[n] for n, c in table.columns.items() if n in reasons and not c.is_padding()
+    }
+    X = X.loc[kept, [name for name in used if name not in reasons]]
+    if X.columns.empty:
+        why = some([f"{quote(name)}: {reason}" for name, reason in left_out.items()])
+        raise InputError(
+            f"{table.name} has no numeric column that varies ({why}); "
+            "check --delimiter and --header, or name columns with --columns"
+        )
+    labels = None if truth is None else _truth(table, truth, kept, notes)
+    decimal = "," if any(mark == "," for _, mark in spellings.values()) else "."
+    return Dataset(X, labels, kept, left_out, notes, table, decimal)

@@ -1,0 +1,75 @@
+"""Turn the bytes of a text file into UTF-8."""
+
+from __future__ import annotations
+
+import codecs
+import re
+
+from quadscore.io._errors import InputError, count, quote
+
+_MARKS = (  # UTF-32 first: its little-endian mark starts with UTF-16's
+    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
+    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
+    ((codecs.BOM_UTF8,), "utf-8"),
+)
+_CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
+
+
+def _declared(data: bytes) -> str | None:
+    for marks, encoding in _MARKS:
+        if data.startswith(marks):
+            return encoding
+    # Digits and delimiters in UTF-16 leave every other byte zero.
+    head = data[:4096]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 > 10 * min(even, odd):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _guess(data: bytes, notes: list[str]) -> str:
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        text = data.decode("utf-8", "replace")
+    damaged = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", "ignore")) > 2 * damaged:
+        notes.append(
+            f"Read the file as UTF-8, replacing {count(damaged, 'invalid character')}; "
+            "if names look wrong, pass --encoding."
+        )
+        return text
+    # Code pages agree on digits and delimiters, so a wrong guess garbles only text.
+    notes.append(
+        "The file is not UTF-8 and was read as Windows-1252; "
+        "if names look wrong, pass --encoding (such as cp1250, cp1251 or shift_jis)."
+    )
+    try:
+        return data.decode("cp1252")
+    except UnicodeDecodeError:
+        return data.decode("latin-1")  # the same letters, and no unassigned bytes
+
+
+def to_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
+    encoding = encoding or _declared(data)
+    try:
+        text = data.decode(encoding) if encoding else _guess(data, notes)
+        text = text.lstrip("\ufeff").rstrip("\x1a\x00")  # DOS end mark, padding
+        data = text.encode()
+    except LookupError:
+        raise InputError(
+            f"--encoding {quote(str(encoding))} is unknown; try utf-8, utf-16 or cp1252"
+        ) from None
+    except ValueError:
+        raise InputError(
+            f"the file is not valid {encoding}; name another with --encoding"
+        ) from None
+    head = text[:4096]
+    if len(_CONTROL.findall(head)) > len(head) / 50:
+        raise InputError(
+            "the file is binary, not CSV, TSV, xlsx or Parquet; if it is text, pass --encoding"
+        )
+    if (at := text.find("\x00")) >= 0:
+        row = text.count("\n", 0, at) + 1
+        raise InputError(f"row {row} holds a NUL byte; save the file again, or check --encoding")
+    return data

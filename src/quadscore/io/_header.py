@@ -1,0 +1,144 @@
+"""Tell the header from titles above it and from data below it."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+
+import numpy as np
+
+from quadscore.io._errors import InputError, quote
+from quadscore.io._grid import Grid
+from quadscore.io._spelling import MISSING, is_number, is_word
+
+_SAMPLE_ROWS = 200
+_SAMPLE_CELLS = 50_000
+
+
+class Head:
+    """The first rows of a grid, and the columns that hold numbers in them."""
+
+    def __init__(self, grid: Grid) -> None:
+        enough = max(10, int(np.searchsorted(grid.starts, _SAMPLE_CELLS)))
+        self.grid = grid
+        self.rows = [grid.row(i) for i in range(min(len(grid), _SAMPLE_ROWS, enough))]
+        # The later rows, because a long preamble can fill much of the sample.
+        later = self.rows[len(self.rows) // 3 :]
+        later = [row for row in later if any(map(is_number, row))] or self.rows
+        votes: Counter[int] = Counter()
+        for row in later:
+            for j, cell in enumerate(row):
+                if cell not in MISSING:
+                    votes[j] += 1 if is_number(cell) else -1
+        self.numeric = sorted(j for j, vote in votes.items() if vote >= 0)
+        self.width = Counter(map(len, later)).most_common(1)[0][0]
+
+    def cells(self, i: int) -> list[str]:
+        """Return what row `i` has in the numeric columns."""
+        return [self.rows[i][j] for j in self.numeric if j < len(self.rows[i])]
+
+    def numbers(self, i: int) -> int:
+        return sum(map(is_number, self.cells(i)))
+
+    def words(self, i: int) -> int:
+        return sum(map(is_word, self.cells(i)))
+
+    def is_remark(self, i: int) -> bool:
+        """Say whether row `i` holds only words, as a title or a row of units does."""
+        filled = [cell for cell in self.rows[i] if cell]
+        if any(map(_is_like_value, self.cells(i))):
+            return False
+        return self.words(i) > 0 or (len(filled) == 1 and is_word(filled[0]))
+
+    def first_data(self) -> int | None:
+        for least in (len(self.numeric) / 2, 0):
+            for i in range(len(self.rows)):
+                if self.numbers(i) > max(least, self.words(i)):
+                    return i
+        return None
+
+    def undecided(self, i: int) -> InputError:
+        number, shown = self.grid.numbers[i], quote(", ".join(self.rows[i]))
+        return InputError(
+            f"row {number} ({shown}) could be the header or data; "
+            f"pass --header {number} if it is the header, or --header 0 if there is none"
+        )
+
+
+def _is_like_value(cell: str) -> bool:
+    """Match numbers and spoilt ones (5kg, <0.1, about 5.2, #DIV/0!), which are seldom names."""
+    return bool(re.search(r"^[-+<>~]?\.?\d|\s\d+[.,]\d+$|^#[A-Z/0]+[!?]$", cell))
+
+
+def _value(cell: str) -> float:
+    try:
+        value = float(cell.replace(",", "."))
+    except ValueError:
+        return np.nan
+    return value if abs(value) < 1e300 else np.nan
+
+
+def _has_numeric_header(head: Head, i: int) -> bool:
+    """Accept pandas' 0, 1, 2 as a header; stop at other numbers that could be names (years)."""
+    first = [cell for cell in head.cells(i) if cell]
+    below = [head.cells(k) for k in range(i + 1, len(head.rows))]
+    counts_up = first == [str(j) for j in range(len(first))]
+    fractions = any(_value(cell) % 1 > 0 for row in below for cell in row)
+    if counts_up and (head.rows[i][0] == "" or (fractions and len(first) > 1)):
+        return True
+    steps = np.diff([_value(cell) for cell in first])
+    whole = all(cell.isdigit() for cell in first)
+    even = whole and len(steps) > 0 and steps[0] > 0 and (steps == steps[0]).all()
+    if head.words(i) or (counts_up and fractions) or (even and (len(steps) > 1 or steps[0] == 1)):
+        raise head.undecided(i)
+    top = np.array([_value(cell) for cell in head.cells(i)])
+    rest = np.array([list(map(_value, row)) for row in below if len(row) == len(top)])
+    if len(rest) >= 5:
+        low, high = np.fmin.reduce(rest), np.fmax.reduce(rest)
+        if ((top < low - (high - low)) | (top > high + (high - low))).all():
+            raise head.undecided(i)
+    return False
+
+
+def _could_name(head: Head, i: int, data: int) -> bool:
+    """Say whether row `i` has names for most numeric columns, an index column aside."""
+    row = head.rows[i]
+    if len(row) == head.width - 1 and head.rows[data][0] == "1":  # R's header, one cell short
+        return all(map(is_word, row))
+    covered = 2 * sum(map(bool, head.cells(i))) + (row[0] == "")
+    return head.words(i) > 0 and covered > len(head.numeric)
+
+
+def _rank(head: Head, i: int) -> tuple[bool, bool, int, int]:
+    names = {cell for cell in head.rows[i] if cell and cell[0] not in "([#"}
+    fits = not any(head.rows[i][head.width :])
+    return fits, not any(map(_is_like_value, head.cells(i))), len(names), i
+
+
+def find_header(head: Head, header: int | None) -> tuple[int | None, int]:
+    """Return the grid positions of the header (None without one) and of the first data row."""
+    found: int | None = None
+    if header:
+        found = int(np.searchsorted(head.grid.numbers, header))
+        if found == len(head.grid) or head.grid.numbers[found] != header:
+            raise InputError(f"--header {header} names a row that is empty or past the end")
+        return found, found + 1
+    data = head.first_data()
+    if data is None:
+        widest = max(range(len(head.rows)), key=lambda i: sum(map(bool, head.rows[i])))
+        return (None, 0) if header == 0 else (widest, widest + 1)
+    if header is None:
+        named = [i for i in range(data) if _could_name(head, i, data)]
+        if named:
+            found = max(named, key=lambda i: _rank(head, i))
+            if 0 < head.numbers(found) >= head.words(found):
+                raise head.undecided(found)
+        elif _has_numeric_header(head, data):
+            return data, data + 1
+    start = 0 if found is None else found + 1
+    if found is None:  # a title may hold a number, but is narrower than the data
+        titles = [i for i in range(data) if head.is_remark(i) or len(head.rows[i]) < head.width]
+        start = titles[-1] + 1 if titles else 0
+    while start < data and head.words(start) and head.is_remark(start):
+        start += 1
+    return found, start

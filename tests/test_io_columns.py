@@ -1,0 +1,97 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from quadscore.io import InputError, choose_columns, table_from_frame
+
+X = [1.5, 0.25, 3.0, 8.5, 2.0, 7.25]
+Y = [40, 12, 33, 12, 90, 5]
+
+
+def choose(extra, **flags):
+    return choose_columns(table_from_frame(pd.DataFrame({"x": X, "y": Y, **extra}), "t"), **flags)
+
+
+@pytest.mark.parametrize(
+    "name, values, reason",
+    [
+        ("t", list("abcdef"), "text"),
+        ("t", ["1", "2", "c", "d", "e", 6.5j], "numbers in only 2 of 6"),
+        ("t", [True, False] * 3, "text"),
+        ("t", ["31.01.2024", "3 Feb 2024"] * 3, "dates"),
+        ("t", [20240131, 20231201] * 3, "dates"),
+        ("timestamp", [1.7e9, 1.6e9] * 3, "dates"),
+        ("t", [7, 7, 7, None, 7, 7], "constant"),
+        ("t", [None] * 6, "empty"),
+        ("t", range(1, 7), "row numbers"),
+        ("index", [9, 2, 4, 7, 1, 30], "row numbers"),
+        ("CustomerID", [9, 2, 4, 7, 9, 30], "identifiers"),
+    ],
+)
+def test_left_out_with_a_reason(name, values, reason):
+    data = choose({name: values})
+    assert list(data.X.columns) == ["x", "y"]
+    assert reason in data.left_out[name]
+
+
+@pytest.mark.parametrize(
+    "name, values", [("acid", Y), ("ID", X), ("index", Y), ("age", [3, 8, 9, 20, 31, 44])]
+)
+def test_a_measurement_is_not_taken_for_an_id(name, values):
+    assert choose({name: values}).X[name].tolist() == values
+
+
+def test_a_rising_first_column_is_kept_with_a_note():
+    frame = pd.DataFrame({"code": np.arange(12) ** 2, "x": X * 2})
+    data = choose_columns(table_from_frame(frame, "t"))
+    assert "code" in data.X
+    assert "'code' rises" in data.notes[0]
+
+
+def test_columns_override_the_guess_and_take_names_before_positions():
+    data = choose({"id": range(6), "1": X}, columns=["3", "1", "y"], exclude=["y"])
+    assert list(data.X.columns) == ["id", "1"]
+    assert data.left_out == {"x": "not in --columns", "y": "--exclude"}
+    assert (data.X.dtypes == "float64").all()
+
+
+@pytest.mark.parametrize(
+    "flags, message",
+    [
+        ({"columns": ["Specis"]}, "did you mean 'species'"),
+        ({"exclude": ["9"]}, "3 columns are 'x', 'y', 'species'"),
+        ({"columns": ["species"]}, "has no numbers"),
+        ({"columns": ["x"], "truth": "x"}, "both"),
+        ({"exclude": ["x", "y"]}, "no numeric column"),
+    ],
+)
+def test_a_choice_that_cannot_be_met(flags, message):
+    with pytest.raises(InputError, match=message):
+        choose({"species": list("aabbcc")}, **flags)
+
+
+@pytest.mark.parametrize("cell", ["1.2.3", "inf", "1e999", "#DIV/0!", "5%", "2,5"])
+def test_one_bad_cell_gives_its_row_and_column(cell):
+    with pytest.raises(InputError, match=f"row 3, column 'z': '{cell}'"):
+        choose({"z": ["1.5", "2.5", cell, "4", "5", "9"]}, drop_missing=True)
+
+
+def test_missing_values_are_counted_or_dropped():
+    extra = {
+        "z": ["1", "NA", "3", "", "5", "9"],
+        "flat": [1, 2, 1, None, 1, 1],
+        "kind": ["a", "b", " ", "a", "b ", "None"],
+    }
+    with pytest.raises(InputError, match="3 missing values in 2 of 6 rows.*--drop-missing"):
+        choose(extra)
+    data = choose(extra, truth="kind", drop_missing=True)
+    assert data.kept.tolist() == [True, False, True, False, True, True]
+    assert list(data.X.index) == [1, 3, 5, 6]
+    assert data.truth.tolist() == ["a", None, "b", "None"]
+    assert data.left_out == {"flat": "constant in the rows kept", "kind": "--truth"}
+    assert "Dropped 2 rows with missing values: 2, 4." in data.notes
+
+
+def test_dropping_every_row_is_refused():
+    with pytest.raises(InputError, match="0 complete rows"):
+        choose({"a": [1, 2, 3] + [None] * 3, "b": [None] * 3 + [1, 2, 3]}, drop_missing=True)
