@@ -179,6 +179,9 @@ BAD = [
     (CLEAN + "1\n5,6\n", "row 5 has 1 cell"),
     ('x,t\n1.5,"a\n2.5,b\n3.5,c\n', "row 2 has an unclosed quote"),
     ('x,t\n1.5,"a\n2.5,"b\n3.5,c\n', "row 2 has an unclosed quote"),
+    ("n,x\na,oops\nb,1.5\nc,2.5\nd,4\n", "--header 1 or --header 2"),
+    ("x,y\n1,5,2,5\n3,5,4,5\n", "2 names over rows of 4 cells"),
+    ("n,x,y\na,1.5,2\nb,4,3\nc,,\n", "2 missing values"),
     ("x\nabout 1.5\n2\n3\n", "row 2, column 'x'"),
 ]
 

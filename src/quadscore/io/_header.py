@@ -109,10 +109,35 @@ def _could_name(head: Head, i: int, data: int) -> bool:
     return head.words(i) > 0 and covered > len(head.numeric)
 
 
-def _rank(head: Head, i: int) -> tuple[bool, bool, int, int]:
+def _rank(head: Head, i: int) -> tuple[bool, bool, int]:
     names = {cell for cell in head.rows[i] if cell and cell[0] not in "([#"}
     fits = not any(head.rows[i][head.width :])
-    return fits, not any(map(_is_like_value, head.cells(i))), len(names), i
+    return fits, not any(map(_is_like_value, head.cells(i))), len(names)
+
+
+def _best_header(head: Head, named: list[int]) -> int:
+    ranks = {i: _rank(head, i) for i in named}
+    best = max(reversed(named), key=ranks.__getitem__)
+    if 0 < head.numbers(best) >= head.words(best):
+        raise head.undecided(best)
+    # A first data row whose numbers are all spoilt looks just like the header above it.
+    above, number = head.grid.numbers[[best - 1, best]]
+    if ranks.get(best - 1) == ranks[best] and above == number - 1 and head.width > 1:
+        raise InputError(
+            f"row {above} or row {number} could be the header; "
+            f"pass --header {above} or --header {number}"
+        )
+    return best
+
+
+def _refuse_short_header(head: Head, i: int) -> None:
+    """Stop at names over wider rows, which is how unquoted decimal commas look."""
+    row, number = head.rows[i], head.grid.numbers[i]
+    if 1 < len(row) < head.width and all(map(is_word, row)):
+        raise InputError(
+            f"row {number} has {len(row)} names over rows of {head.width} cells; check "
+            "--delimiter, or pass --header 0 if it is a title"
+        )
 
 
 def find_header(head: Head, header: int | None) -> tuple[int | None, int]:
@@ -130,11 +155,11 @@ def find_header(head: Head, header: int | None) -> tuple[int | None, int]:
     if header is None:
         named = [i for i in range(data) if _could_name(head, i, data)]
         if named:
-            found = max(named, key=lambda i: _rank(head, i))
-            if 0 < head.numbers(found) >= head.words(found):
-                raise head.undecided(found)
+            found = _best_header(head, named)
         elif _has_numeric_header(head, data):
             return data, data + 1
+        elif data:
+            _refuse_short_header(head, data - 1)
     start = 0 if found is None else found + 1
     if found is None:  # a title may hold a number, but is narrower than the data
         titles = [i for i in range(data) if head.is_remark(i) or len(head.rows[i]) < head.width]

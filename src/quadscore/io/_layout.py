@@ -29,7 +29,10 @@ def _is_footer(head: Head, i: int, start: int) -> bool:
         return not pc.any(pc.equal(pc.utf8_trim_whitespace(above), filled[0])).as_py()
     if any(map(is_number, filled)) or filled[0][0].isdigit() or not is_word(filled[0]):
         return False
-    return len(row) < head.width or len(filled) == 1 < len(head.numeric)
+    # A name alone in a text column is a row of missing values, unless it stands apart.
+    apart = head.grid.numbers[i] - i > head.grid.numbers[start] - start or ":" in filled[0]
+    alone = len(filled) == 1 < head.width and (apart or row.index(filled[0]) in head.numeric)
+    return alone or len(row) < head.width
 
 
 def _has_row_names(grid: Grid, body: slice, names: int) -> bool:

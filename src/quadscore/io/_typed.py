@@ -72,6 +72,7 @@ def read_parquet(data: bytes, name: str, decimal: str | None) -> Table:
             check_bytes(size, "the unpacked table")
             batches.append(batch)
         whole = pa.Table.from_batches(batches, file.schema_arrow)
+        whole.validate(full=True)  # reading does not check that text is UTF-8
         columns = [
             _column(heading, cells.combine_chunks())
             for heading, cells in zip(whole.column_names, whole.columns, strict=True)
