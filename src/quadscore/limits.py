@@ -4,6 +4,8 @@ MAX_ROWS = 5_000_000
 MAX_COLUMNS = 200  # in the fit; a file may hold more
 MAX_CLUSTERS = 100
 MAX_FILE_BYTES = 1 << 30
+MAX_FILE_COLUMNS = 50_000
+MAX_FILE_CELLS = 200_000_000
 
 START_ROWS = 2000  # starts see a seeded subsample past this, as mclust's does
 SILHOUETTE_ROWS = 5000  # ASW is computed on a seeded subsample past this

@@ -12,9 +12,6 @@ import pyarrow.compute as pc
 from quadscore import limits
 from quadscore.io._errors import InputError, one_line, quote, some
 
-MAX_FILE_COLUMNS = 50_000
-MAX_CELLS = 200_000_000
-
 
 @dataclass(frozen=True, eq=False)
 class Column:
@@ -74,8 +71,8 @@ def name_columns(columns: Sequence[Column], notes: list[str]) -> dict[str, Colum
 def check_size(rows: int, columns: int) -> None:
     for size, limit, unit in (
         (rows, limits.MAX_ROWS, "rows"),
-        (columns, MAX_FILE_COLUMNS, "columns"),
-        (rows * columns, MAX_CELLS, "cells"),
+        (columns, limits.MAX_FILE_COLUMNS, "columns"),
+        (rows * columns, limits.MAX_FILE_CELLS, "cells"),
     ):
         if size > limit:
             raise InputError(f"the table is past the limit of {limit:,} {unit}; save a part of it")

@@ -1,0 +1,107 @@
+"""Starting partitions, computed once per sample and shared by every candidate."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from quadscore._kernels import centres, hierarchy, partitions
+from quadscore._kernels.layout import LANES, Array, aligned
+from quadscore.limits import START_ROWS
+from quadscore.models.sample import Sample
+from quadscore.resampling import Seeds
+
+STARTS = ("hierarchical", "kmeans", "kmedoids")
+KMEANS_RUNS = 10
+KMEANS_MAX_ITER = 300
+KMEANS_TOL = 1e-6  # for the run on all rows, after the runs on a subsample
+
+
+class Starts:
+    """The starts of one sample, for up to `max_clusters` clusters.
+
+    Past `START_ROWS` rows they are found on a seeded subsample, so nothing is n x n.
+    """
+
+    def __init__(self, sample: Sample, seeds: Seeds, max_clusters: int) -> None:
+        self.sample, self._seeds, self._max_clusters = sample, seeds, max_clusters
+        self._found: dict[tuple[str, int], tuple[Array, Array, int]] = {}
+
+    def labels(self, name: str, K: int) -> Array:
+        """The start's partition in kernel form; -1 marks a row that it leaves out."""
+        return self._find(name, K)[0]
+
+    def centres(self, name: str, K: int) -> tuple[Array, int]:
+        """The (K, p) centres of "kmeans" or "kmedoids", and the iterations that they took."""
+        return self._find(name, K)[1:]
+
+    def _find(self, name: str, K: int) -> tuple[Array, Array, int]:
+        if (name, K) not in self._found:
+            sample = self.sample
+            labels, points, steps = np.full(len(sample.w), -1.0), np.empty((K, sample.p)), 0
+            if name == "hierarchical":
+                rows, cuts = self._hierarchy
+                labels[rows] = cuts[K - 1]
+            elif name == "kmeans":
+                uniforms = self._seeds.at(name, K).generator().random((KMEANS_RUNS, K))
+                few = self._subsample
+                centres.best_kmeans(few.X, few.w, uniforms, KMEANS_MAX_ITER, sample.stop, points)
+                steps = self._lloyd(points, KMEANS_MAX_ITER, labels)
+            else:
+                few, medoids = self._subsample, np.zeros(K, dtype=np.int64)
+                steps = centres.pam(self._distances, few.w, medoids, sample.stop)[1]
+                points = few.points[medoids]
+                self._lloyd(points, 0, labels)
+            labels[sample.n :] = -1
+            partitions.renumber(labels, K)
+            self._found[name, K] = labels, points, steps
+        return self._found[name, K]
+
+    def _lloyd(self, points: Array, max_iter: int, labels: Array) -> int:
+        sample = self.sample
+        return centres.lloyd(sample.X, sample.w, points, KMEANS_TOL, max_iter, sample.stop, labels)[
+            1
+        ]
+
+    @cached_property
+    def _counts(self) -> Array:
+        """How many copies of each row the starts see."""
+        counts = np.ceil(self.sample.w[: self.sample.n])
+        if counts.sum() <= START_ROWS:
+            return counts.astype(np.int64)
+        rng = self._seeds.at("subsample").generator()
+        copies = rng.choice(int(counts.sum()), START_ROWS, replace=False)
+        rows = np.searchsorted(np.cumsum(counts), copies, side="right")
+        return np.bincount(rows, minlength=len(counts))
+
+    @cached_property
+    def _subsample(self) -> Sample:
+        sample = self.sample
+        if sample.n <= START_ROWS:
+            return sample
+        return Sample(sample.points, self._counts, sample.frame, sample.stop)
+
+    @cached_property
+    def _distances(self) -> Array:
+        distances = aligned(self._subsample.n, len(self._subsample.w))
+        centres.distances(self._subsample.X, distances)
+        return distances
+
+    @cached_property
+    def _hierarchy(self) -> tuple[Array, Array]:
+        # Copies start apart, as they would in a bootstrap sample written out row by row.
+        rows = np.repeat(np.arange(self.sample.n), self._counts)
+        Z = self.sample.points[rows]
+        Z = Z[:, np.ptp(Z, axis=0) > 0]
+        cuts = np.full((self._max_clusters, len(rows)), -1.0)
+        if Z.size == 0:
+            cuts[0] = 0
+            return rows, cuts
+        U, S, _ = np.linalg.svd((Z - Z.mean(axis=0)) / Z.std(axis=0, ddof=1), full_matrices=False)
+        n, p = U.shape
+        width = -(-n // LANES) * LANES
+        groups = aligned(hierarchy.CENTRE + p + p * (p + 1) // 2, width)
+        groups[hierarchy.CENTRE : hierarchy.CENTRE + p, :n] = (U * np.sqrt(S)).T  # Z V S^(-1/2)
+        hierarchy.agglomerate(groups, n, p, self.sample.stop, aligned(n + 1, width), cuts)
+        return rows, cuts
