@@ -15,7 +15,7 @@ from quadscore._kernels.layout import Array
 from quadscore.limits import MAX_CLUSTERS
 from quadscore.models import eigenratio, parsimonious, student
 from quadscore.models.base import Clusterer, check_choice, check_count
-from quadscore.models.starts import STARTS
+from quadscore.models.starts import PAPER_STARTS
 from quadscore.resampling import Seeds
 from quadscore.scores import NOISE, ClusterParams, quadratic_partition
 
@@ -37,7 +37,7 @@ class Candidate:
     def of(cls, estimator: Any) -> Candidate:
         if isinstance(estimator, Clusterer):
             estimator._check()
-            init = getattr(estimator, "init", STARTS[0])
+            init = getattr(estimator, "init", "hierarchical")
             if not isinstance(init, str):
                 raise ValueError(
                     "a candidate's init must be the name of a start, not labels: "
@@ -46,7 +46,7 @@ class Candidate:
             words = (
                 estimator.family,
                 estimator._setting(),
-                "" if init == STARTS[0] else f"init={init}",
+                "" if init == "hierarchical" else f"init={init}",
             )
             return cls(
                 estimator, estimator.family, " ".join(filter(None, words)), estimator.n_clusters
@@ -70,8 +70,14 @@ def _grid(name: str, Ks: list[int]) -> list[Clusterer]:
     if name == "paper":
         return [estimator for family in FAMILIES for estimator in _grid(family, Ks)]
     if name == "default":
-        one_start = [e for e in _grid("eigenratio", Ks) if e.get_params()["init"] == STARTS[0]]
-        return _grid("kmeans", Ks) + _grid("parsimonious", Ks) + one_start
+        # The 14 models have mclust's start; other starts fail on other data. Only the two largest
+        # bounds allow long, thin clusters, so those take the start that finds them.
+        one_start = [
+            models.EigenRatioMixture(K, gamma, init="kmedoids" if gamma <= 100 else "sphered")
+            for K in Ks
+            for gamma in eigenratio.GAMMAS
+        ]
+        return _grid("kmeans", Ks) + _grid("parsimonious", Ks) + [*one_start]
     if name in ("kmeans", "kmedoids"):
         return [(models.KMeans if name == "kmeans" else models.KMedoids)(K) for K in Ks]
     if name == "parsimonious":
@@ -81,7 +87,7 @@ def _grid(name: str, Ks: list[int]) -> list[Clusterer]:
             models.EigenRatioMixture(K, gamma, init=init)
             for K in Ks
             for gamma in eigenratio.GAMMAS
-            for init in STARTS
+            for init in PAPER_STARTS
         ]
     family = models.StudentMixture if name == "student" else models.SkewStudentMixture
     return [family(K, covariance) for K in Ks for covariance in student.COVARIANCES]

@@ -214,7 +214,8 @@ def why_out(name: str, records: Records, candidate: int) -> str:
     if not _usable(name, records, "full")[0, candidate]:
         return f"on the full data, {records.cause('full', candidate)}"
     if (~_usable(name, records, criterion.scheme)[:, candidate]).mean() >= MAX_INVALID:
-        return f"on {MAX_INVALID:.0%} or more of the resamples, {records.cause(criterion.scheme, candidate)}"
+        cause = records.cause(criterion.scheme, candidate)
+        return f"on {MAX_INVALID:.0%} or more of the resamples, {cause}"
     if criterion.needs == "partition" and records.n_clusters[candidate] == 1:
         return f"{name} needs two clusters or more"
     if criterion.needs in ("density", "parameters"):

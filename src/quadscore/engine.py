@@ -216,7 +216,8 @@ def evaluate(
     """Fit each candidate once to X, and once to each resample that `plan` counts by scheme.
 
     `extras` names the criteria that need more than the fits' scores: "CH", "ASW" and "FW".
-    `distinct` is the number of distinct rows, if X has had its ties spread. `progress` is called after the full data and after each resample.
+    `distinct` is the number of distinct rows, if X has had its ties spread. `progress` is called
+    after the full data and after each resample.
     """
     job, M = _Job(X, candidates, seeds, distinct), len(candidates)
     counts: dict[Scheme, int] = {"full": 1, **plan}

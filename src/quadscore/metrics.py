@@ -22,7 +22,7 @@ def _codes(labels: ArrayLike) -> NDArray[np.intp]:
     return pd.factorize(labels, use_na_sentinel=False)[0]
 
 
-def _contingency(a: ArrayLike, b: ArrayLike) -> NDArray[np.float64]:
+def _contingency(a: ArrayLike, b: ArrayLike) -> NDArray[np.floating]:
     a, b = _codes(a), _codes(b)
     if len(a) != len(b):
         raise ValueError(f"the partitions have {len(a)} and {len(b)} labels")

@@ -46,13 +46,12 @@ class ClusterParams:
             )
         if (self.weights <= 0).any() or abs(self.weights.sum() - 1) > 1e-6:
             raise ValueError(f"weights must be positive and sum to 1; got {self.weights}")
-        for k, covariance in enumerate(self.covariances):
-            if np.abs(covariance - covariance.T).max() > 1e-6 * np.abs(covariance).max():
-                raise ValueError(f"the covariance of cluster {k} is not symmetric")
-            if _is_singular(covariance):
-                raise ValueError(
-                    f"the covariance of cluster {k} is singular or not positive definite"
-                )
+        S = self.covariances
+        if (np.abs(S - S.mT) > 1e-6 * np.abs(S).max(axis=(1, 2), keepdims=True)).any():
+            raise ValueError("covariances must be symmetric")
+        if _is_singular(S):
+            k = next(k for k in range(K) if _is_singular(S[k]))
+            raise ValueError(f"the covariance of cluster {k} is singular or not positive definite")
 
     @property
     def n_clusters(self) -> int:
@@ -97,11 +96,11 @@ class ClusterParams:
 
 def _is_singular(covariance: Floats) -> bool:
     try:
-        pivots = np.diag(np.linalg.cholesky(covariance)) ** 2
+        pivots = np.linalg.cholesky(covariance).diagonal(0, -2, -1) ** 2
     except np.linalg.LinAlgError:
         return True
     # Looser than the kernels' test, so that rounding cannot reject a fit that they accept.
-    return bool((pivots < 0.1 * PIVOT_RATIO * np.diag(covariance)).any())
+    return bool((pivots < 0.1 * PIVOT_RATIO * covariance.diagonal(0, -2, -1)).any())
 
 
 def _matrix(X: ArrayLike) -> Floats:

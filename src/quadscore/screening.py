@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ TIED_VALUES, TIED_ROWS = 12, 3
 # A gross outlier lies this many times the range of a column's bulk beyond that bulk. The bulk
 # leaves out 2% of the rows at each end, and five at most: a larger group is in nearly every
 # bootstrap sample, and so can be a cluster.
-OUTLIER_GAP, OUTLIER_SHARE, OUTLIER_ROWS = 3.0, 0.02, 5
+OUTLIER_GAP, OUTLIER_SHARE, OUTLIER_ROWS = 1.5, 0.02, 5
 _LARGEST, _SMALLEST = 1e100, 1e-100  # so that squares stay finite and nonzero
 
 
@@ -34,6 +35,10 @@ class Screened:
 def listed(items: Sequence[Any], most: int = 6) -> str:
     more = f" and {len(items) - most} more" if len(items) > most else ""
     return ", ".join(map(str, items[:most])) + more
+
+
+def marked(names: Sequence[str], mask: Any) -> str:
+    return listed(list(compress(names, mask)))
 
 
 def check_shape(n: int, p: int) -> None:
@@ -71,16 +76,16 @@ def _check_columns(X: Array, names: Sequence[str], distinct: int) -> None:
         if not _SMALLEST < width < _LARGEST:
             raise ValueError(f"column {name} spans {width:.0e}, too extreme to square; rescale it")
     Z = (X - X.mean(axis=0)) / span
-    R = np.linalg.qr(Z / np.linalg.norm(Z, axis=0), mode="r")
-    dependent = np.flatnonzero(np.diag(R) ** 2 < PIVOT_RATIO)
-    if len(dependent) and (rows := count_distinct(X, p + 1)) <= p:
+    R: Any = np.linalg.qr(Z / np.linalg.norm(Z, axis=0), mode="r")
+    dependent = np.flatnonzero(np.diag(R) ** 2 < PIVOT_RATIO).tolist()
+    if dependent and (rows := count_distinct(X, p + 1)) <= p:
         raise ValueError(
             f"the data has only {rows} distinct rows, too few for a covariance of {p} columns; "
             "group the equal rows instead, or choose fewer columns"
         )
     for j in dependent:
         shares = np.abs(np.linalg.solve(R[:j, :j], R[:j, j]))
-        sources = np.flatnonzero(shares > 1e-4 * shares.max())
+        sources = np.flatnonzero(shares > 1e-4 * shares.max()).tolist()
         copied = len(sources) == 1 and np.array_equal(X[:, j], X[:, sources[0]])
         relation = "duplicates" if copied else "is collinear with"
         others = listed([names[i] for i in sources])
@@ -99,7 +104,7 @@ def screen(
     far = _gross_outliers(X)
     aside = np.flatnonzero(far.any(axis=1))
     if len(aside):
-        where = listed([names[j] for j in np.flatnonzero(far.any(axis=0))])
+        where = marked(names, far.any(axis=0))
         found = f"gross outlier in row {listed([rows[i] for i in aside])} (column {where})"
         if outliers == "keep" or len(aside) > len(X) // 4:
             notes.append(f"{found}: it can decide the choice alone; correct it, or take logs")
@@ -121,7 +126,7 @@ def screen(
                 steps[j] = np.diff(values).min()
     spread = bool(steps.any()) and ties == "spread"
     if steps.any():
-        found = f"heavily tied values in column {listed([names[j] for j in np.flatnonzero(steps)])}"
+        found = f"heavily tied values in column {marked(names, steps)}"
         if spread:
             X = X + steps * seeds.at("ties").generator().uniform(-0.5, 0.5, X.shape)
             notes.append(
@@ -136,13 +141,13 @@ def screen(
 
 
 def flat_clusters(X: Array, labels: Array, names: Sequence[str]) -> list[str]:
-    """A note on each cluster of several rows that has one value in some column."""
-    notes = []
-    for k in np.flatnonzero(np.bincount(labels[labels >= 0]) >= 5):
-        flat = np.flatnonzero(np.ptp(X[labels == k], axis=0) == 0)
-        if len(flat):
-            notes.append(
-                f"cluster {k} has a single value in column {listed([names[j] for j in flat])}, which "
-                "inflates its score; if that is a code or a floor, leave those rows or columns out"
-            )
-    return notes
+    """A note, if a cluster of several rows has one value in some column."""
+    clusters = np.flatnonzero(np.bincount(labels[labels >= 0]) >= 5)
+    flat = np.array([np.ptp(X[labels == k], axis=0) == 0 for k in clusters])
+    if not flat.any():
+        return []
+    return [
+        f"cluster {listed(clusters[flat.any(axis=1)].tolist())} has a single value in column "
+        f"{marked(names, flat.any(axis=0))}, which inflates the score; if that value is a code "
+        "or a floor, leave those rows or columns out"
+    ]

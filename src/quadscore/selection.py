@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import copy
 import numbers
-import sys
 import warnings
 from typing import Any, Self
 
@@ -13,10 +12,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
-from tqdm import tqdm
 
 from quadscore import criteria, engine, ranking, screening
 from quadscore._kernels.layout import Array
+from quadscore._progress import progress_bar
 from quadscore.candidates import OutsideFit, make_candidates
 from quadscore.models.base import Mixture, check_choice, check_count
 from quadscore.resampling import Seeds
@@ -143,14 +142,7 @@ class ClusterSelector(ClusterMixin, BaseEstimator):
         data = screening.screen(new._X, new._column_names(), rows, self.ties, self.outliers, seeds)
         if plan.get("fold", 0) > len(data.X):
             raise ValueError(f"{self.n_folds} folds need as many rows, and there are {len(data.X)}")
-        with tqdm(
-            total=1 + sum(plan.values()),
-            disable=not self.verbose,
-            delay=2,
-            mininterval=0.2 if self.verbose and sys.stderr.isatty() else 10,
-            leave=False,
-            bar_format="{n}/{total} samples |{bar:20}| {elapsed} so far, about {remaining} left",
-        ) as bar:
+        with progress_bar(1 + sum(plan.values()), "samples", self.verbose) as bar:
             new.records_, new._fits = engine.evaluate(
                 data.X,
                 candidates,
@@ -190,10 +182,10 @@ class ClusterSelector(ClusterMixin, BaseEstimator):
             ensure_all_finite=False,
         )
         if (bad := ~np.isfinite(X)).any():
-            where = [self._column_names()[j] for j in np.flatnonzero(bad.any(axis=0))]
+            where = screening.marked(self._column_names(), bad.any(axis=0))
             raise ValueError(
                 f"X has {bad.sum()} values that are NaN or infinity, in column "
-                f"{screening.listed(where)}; drop or fill those rows"
+                f"{where}; drop or fill those rows"
             )
         return X
 

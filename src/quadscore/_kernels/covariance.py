@@ -10,10 +10,11 @@ iterations, when they need only a small turn.
 
 from __future__ import annotations
 
+import math
+
 from quadscore._kernels.jit import inner
 from quadscore._kernels.layout import SCALE, WEIGHT, Array
 from quadscore._kernels.linalg import (
-    MAX_SWEEPS,
     clear,
     copy,
     diagonalise,
@@ -149,7 +150,7 @@ def _turn_common_axes(theta: Array, K: int, variances: Array, rotated: Array, ax
                 x += live_total(pull * (lanes(rotated, a, a, k) - lanes(rotated, b, b, k)), K - k)
                 y += live_total(pull * lanes(rotated, a, b, k), K - k)
             x *= 0.5
-            gain += (x * x + y * y) ** 0.5 - x
+            gain += math.sqrt(x * x + y * y) - x
             c, s = half_angle(lanes_of(x), lanes_of(y))
             for k in range(0, K, LANES):
                 rotate(rotated, axes, a, b, k, c, s)
@@ -276,12 +277,12 @@ def constrain(
                 return True, False
         else:
             settled = orientation == VARIABLE
-            for sweep in range(MAX_SWEEPS + 1):
+            for sweep in range(MAX_INNER + 1):
                 if not _along_axes(
                     theta, K, volume, shape, tol, least, rotated, volumes, variances
                 ):
                     return False, False
-                if settled or sweep == MAX_SWEEPS:
+                if settled or sweep == MAX_INNER:
                     break
                 settled = _turn_common_axes(theta, K, variances, rotated, axes) < 10.0 * p * tol
         from_axes(variances, K, axes, spare, theta)

@@ -2,31 +2,72 @@
 
 from __future__ import annotations
 
-from quadscore._kernels.covariance import IDENTITY, RATIO, constrain, reset
+from quadscore._kernels.covariance import EQUAL, IDENTITY, RATIO, constrain, reset
 from quadscore._kernels.jit import inner, kernel
 from quadscore._kernels.layout import (
     CHUNK,
     CONVERGED,
     EMPTY,
     ITERATION_LIMIT,
+    MEAN,
     SCALE,
     SINGULAR,
     WEIGHT,
     Array,
 )
-from quadscore._kernels.linalg import clear, copy, factor
+from quadscore._kernels.linalg import clear, copy, factor, live_total
 from quadscore._kernels.moments import accumulate, mahalanobis, normalise, partition_moments
-from quadscore._kernels.simd import LANES, ROWS, lanes_of, maximum, put, rows, rows_of, total
+from quadscore._kernels.simd import LANES, ROWS, lanes, lanes_of, maximum, put, rows, rows_of, total
 from quadscore._kernels.special import LOG_2PI, exp, log
 
-WORK = 6  # mixtures' worth of scratch space
+WORK = 7  # mixtures' worth of scratch space
+
+# EEE's covariance is the data's second moments less the means', which spares most of the M-step.
+# The subtraction loses digits, so it is used only while it loses fewer than four.
+MAX_CANCELLATION = 1e4
+
+
+@inner
+def _add_between(source: Array, theta: Array, K: int, sign: float, target: Array) -> None:
+    """target's matrices = source's + sign * sum_k pi_k mu_k mu_k'."""
+    for j in range(theta.shape[1]):
+        for m in range(j + 1):
+            between = 0.0
+            for k in range(0, K, LANES):
+                product = lanes(theta, MEAN, j, k) * lanes(theta, MEAN, m, k)
+                between += live_total(lanes(theta, WEIGHT, 0, k) * product, K - k)
+            for k in range(0, K, LANES):
+                put(target, SCALE + j, m, k, lanes(source, SCALE + j, m, k) + sign * between)
+
+
+@inner
+def _farthest_mean(root: Array, K: int) -> float:
+    """The largest squared Mahalanobis distance from a mean to the origin."""
+    farthest = 0.0
+    for k in range(K):
+        squared = 0.0
+        for j in range(root.shape[1]):
+            squared += root[MEAN, j, k] ** 2
+        farthest = max(farthest, squared)
+    return farthest
 
 
 @inner
 def _expect(
-    X: Array, w: Array, theta: Array, root: Array, K: int, diagonal: bool, z: Array, sums: Array
+    X: Array,
+    w: Array,
+    theta: Array,
+    root: Array,
+    K: int,
+    diagonal: bool,
+    brief: bool,
+    z: Array,
+    sums: Array,
 ) -> float:
-    """Fill `sums` with the posterior-weighted moments; returns the log-likelihood."""
+    """Fill `sums` with the posterior-weighted moments; returns the log-likelihood.
+
+    `brief` leaves out the products of different columns.
+    """
     p, n = X.shape
     clear(sums)
     likelihood = rows_of(0.0)
@@ -48,7 +89,7 @@ def _expect(
             weight /= density
             for k in range(K):
                 put(z, k, i, rows(z, k, i) * weight)
-        accumulate(X, start, count, z, theta, K, diagonal, sums)
+        accumulate(X, start, count, z, theta, K, brief, sums)
     return total(likelihood)
 
 
@@ -77,7 +118,7 @@ def fit_gaussians(
     when `stop[0]` is set.
     """
     p = X.shape[0]
-    root, sums, start = work[3], work[4], work[5]
+    root, sums, start, second_moments = work[3], work[4], work[5], work[6]
     threshold = 0.0
     for i in range(len(w)):
         threshold += w[i]
@@ -91,7 +132,8 @@ def fit_gaussians(
             likelihoods[index] = likelihoods[slack]
             outcomes[index, 0], outcomes[index, 1] = outcomes[slack, 0], outcomes[slack, 1]
             continue
-        diagonal = model[2] == IDENTITY
+        diagonal = brief = model[2] == IDENTITY
+        shared = model[0] == EQUAL and model[1] == EQUAL and model[2] == EQUAL
         copy(start, theta)
         if diagonal:
             for j in range(p):
@@ -102,9 +144,11 @@ def fit_gaussians(
         status = ITERATION_LIMIT if occupied else EMPTY
         likelihood, iteration, touched = -1e300, 0, False
         while status == ITERATION_LIMIT and iteration < max_iter and not stop[0]:
-            if iteration > 0 and not normalise(sums, K, diagonal, 0.0, theta):
+            if iteration > 0 and not normalise(sums, K, brief, 0.0, theta):
                 status = EMPTY
                 break
+            if shared and brief:
+                _add_between(second_moments, theta, K, -1.0, theta)
             exists, binding = constrain(
                 theta, K, model, gammas[index], tol, floor, iteration == 0, work, vectors
             )
@@ -112,7 +156,12 @@ def fit_gaussians(
             if not (exists and factor(theta, K, diagonal, floor, root)):
                 status = SINGULAR
                 break
-            before, likelihood = likelihood, _expect(X, w, theta, root, K, diagonal, z, sums)
+            if shared and iteration > 0:  # by now the moments cover every row
+                if iteration == 1:
+                    _add_between(theta, theta, K, 1.0, second_moments)
+                brief = _farthest_mean(root, K) < MAX_CANCELLATION
+            before = likelihood
+            likelihood = _expect(X, w, theta, root, K, diagonal, brief, z, sums)
             iteration += 1
             if abs(likelihood - before) < threshold:
                 status = CONVERGED

@@ -7,10 +7,14 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from numba import njit
+import numba
 
-_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-DIGEST = hashlib.sha256(_SOURCES).hexdigest()[:10]
+njit: Any = numba.njit  # its stubs omit the options below
+
+_SOURCES = sorted(
+    path for path in Path(__file__).parent.iterdir() if path.suffix in (".py", ".txt")
+)
+DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:10]
 
 # Reference counts and Python wrappers cost run time and compile time; only `kernel` needs them.
 _BARE = {

@@ -13,6 +13,8 @@ Weighted sums (`linalg`'s `sums`) and factors (`root`) have the same shape.
 
 from __future__ import annotations
 
+import ctypes
+import math
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -40,11 +42,9 @@ MIN_WEIGHT = 1e-10  # a component with a smaller proportion is empty
 
 def aligned(*shape: int) -> Array:
     """Zeros that start on a cache line; vector loads that straddle two are slower."""
-    size = 1
-    for length in shape:
-        size *= length
+    size = math.prod(shape)
     spare = np.zeros(size + LANES)
-    start = -spare.ctypes.data % 64 // 8
+    start = -ctypes.addressof(ctypes.c_char.from_buffer(spare.data)) % 64 // 8
     return spare[start : start + size].reshape(shape)
 
 

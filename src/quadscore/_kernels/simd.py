@@ -2,14 +2,16 @@
 
 Kernels are vectorised by hand in two directions: over `ROWS` points at a time, and over `LANES`
 clusters at a time, so that eight small matrices are factored for the price of one. LLVM maps
-the vectors to whatever registers the CPU has. Sums are taken in a fixed order and no fast-math
-flag is set but `contract`, so the register width does not change a result.
+the vectors to whatever registers the CPU has. No fast-math flag is set: sums are taken in a
+fixed order, and `a * b + c` is fused by its types, not at the compiler's whim. So the same bits
+come out of any CPU that can fuse, which matters because some fits amplify rounding.
 
 Arrays must be C-contiguous, and long enough on their last axis: nothing here checks bounds.
 """
 
 from __future__ import annotations
 
+import itertools
 import operator
 from collections.abc import Callable
 from typing import Any, TypeAlias
@@ -17,8 +19,9 @@ from typing import Any, TypeAlias
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.typeconv import Conversion
 from numba.core.typing.templates import AbstractTemplate, infer_global, signature
-from numba.extending import lower_builtin, models, register_model
+from numba.extending import lower_builtin, lower_cast, models, register_model
 
 LANES = 8
 ROWS = 32
@@ -33,10 +36,31 @@ class _Vector(types.Type):
         super().__init__(name=f"vector{width}_{element}")
 
 
+class _Product(types.Type):
+    """Two vectors whose multiplication waits, in case an addition can absorb it."""
+
+    def __init__(self, width: int) -> None:
+        self.width = width
+        self.llvm = ir.LiteralStructType([_floats(width).llvm] * 2)
+        super().__init__(name=f"product{width}")
+
+    def unify(self, context: Any, other: Any) -> Any:
+        return other if other == _floats(self.width) else None
+
+    def can_convert_to(self, context: Any, other: Any) -> Any:
+        return Conversion.safe if other == _floats(self.width) else None
+
+
+@register_model(_Product)
 @register_model(_Vector)
-class _VectorModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, vector: _Vector) -> None:
-        super().__init__(manager, vector, vector.llvm)
+class _Model(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: _Vector | _Product) -> None:
+        super().__init__(manager, kind, kind.llvm)
+
+
+@lower_cast(_Product, _Vector)
+def _multiply_out(context: Any, builder: Any, source: Any, target: Any, value: Any) -> Any:
+    return builder.fmul(*cgutils.unpack_tuple(builder, value, 2))
 
 
 def _floats(width: int) -> _Vector:
@@ -48,7 +72,7 @@ def _flags(width: int) -> _Vector:
 
 
 def _width(arguments: Any) -> int:
-    return next((a.width for a in arguments if isinstance(a, _Vector)), 0)
+    return next((a.width for a in arguments if isinstance(a, _Vector | _Product)), 0)
 
 
 def _shuffle(builder: Any, value: Any, lanes: list[int]) -> Any:
@@ -65,6 +89,8 @@ def _operands(context: Any, builder: Any, kinds: Any, values: Any, width: int) -
     return [
         value
         if isinstance(kind, _Vector)
+        else context.cast(builder, value, kind, _floats(width))
+        if isinstance(kind, _Product)
         else _broadcast(builder, context.cast(builder, value, kind, types.float64), width)
         for kind, value in zip(kinds, values, strict=True)
     ]
@@ -101,39 +127,61 @@ def _function(emit: Callable[..., Any], result: Callable[[int], Any] = _floats) 
     return _primitive(*_lanewise(emit, result))
 
 
-def _operator(keys: list[Any], emit: Callable[..., Any], result: Callable[[int], Any]) -> None:
-    typer, lower = _lanewise(emit, result)
+def _operator(keys: list[Any], typer: Any, lower: Any) -> None:
+    kinds = (_Vector, _Product, types.Number)
     for key in keys:
         _declare(key, typer)
-        for pair in ((_Vector, _Vector), (_Vector, types.Number), (types.Number, _Vector)):
+        for pair in set(itertools.product(kinds, kinds)) - {(types.Number, types.Number)}:
             lower_builtin(key, *pair)(lower)
 
 
-def _arithmetic(name: str) -> Callable[..., Any]:
-    return lambda builder, a, b: getattr(builder, name)(a, b, flags=("contract",))
-
-
-def _comparison(symbol: str) -> Callable[..., Any]:
-    return lambda builder, a, b: builder.fcmp_ordered(symbol, a, b)
-
-
 def _llvm(name: str) -> Callable[..., Any]:
-    def emit(builder: Any, value: Any) -> Any:
-        kind = ir.FunctionType(value.type, [value.type])
-        full = f"llvm.{name}.v{value.type.count}f64"
-        return builder.call(cgutils.get_or_insert_function(builder.module, kind, full), [value])
+    def emit(builder: Any, *values: Any) -> Any:
+        vector = values[0].type
+        kind, full = (
+            ir.FunctionType(vector, [vector] * len(values)),
+            f"llvm.{name}.v{vector.count}f64",
+        )
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, full), values)
 
     return emit
 
 
-_operator([operator.add, operator.iadd], _arithmetic("fadd"), _floats)
-_operator([operator.sub, operator.isub], _arithmetic("fsub"), _floats)
-_operator([operator.mul, operator.imul], _arithmetic("fmul"), _floats)
-_operator([operator.truediv, operator.itruediv], _arithmetic("fdiv"), _floats)
-_operator([operator.lt], _comparison("<"), _flags)
-_operator([operator.gt], _comparison(">"), _flags)
-_operator([operator.eq], _comparison("=="), _flags)
-_operator([operator.and_, operator.iand], lambda builder, a, b: builder.and_(a, b), _flags)
+def _sum(subtract: bool) -> tuple[Any, Any]:
+    typer, plain = _lanewise(
+        lambda builder, a, b: (builder.fsub if subtract else builder.fadd)(a, b), _floats
+    )
+
+    def lower(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        products = [side for side in (0, 1) if isinstance(call.args[side], _Product)]
+        if not products:
+            return plain(context, builder, call, values)
+        side = products[-1]
+        a, b = cgutils.unpack_tuple(builder, values[side], 2)
+        c = _operands(context, builder, call.args, values, _width(call.args))[1 - side]
+        if subtract:
+            a, c = (builder.fneg(a), c) if side == 1 else (a, builder.fneg(c))
+        return _llvm("fmuladd")(builder, a, b, c)
+
+    return typer, lower
+
+
+def _comparison(symbol: str) -> tuple[Any, Any]:
+    return _lanewise(lambda builder, a, b: builder.fcmp_ordered(symbol, a, b), _flags)
+
+
+def _pair(builder: Any, a: Any, b: Any) -> Any:
+    return cgutils.make_anonymous_struct(builder, [a, b])
+
+
+_operator([operator.add, operator.iadd], *_sum(subtract=False))
+_operator([operator.sub, operator.isub], *_sum(subtract=True))
+_operator([operator.mul, operator.imul], *_lanewise(_pair, _Product))
+_operator([operator.truediv, operator.itruediv], *_lanewise(ir.IRBuilder.fdiv, _floats))
+_operator([operator.lt], *_comparison("<"))
+_operator([operator.gt], *_comparison(">"))
+_operator([operator.eq], *_comparison("=="))
+_operator([operator.and_], *_lanewise(ir.IRBuilder.and_, _flags))
 
 
 def _pointer(context: Any, builder: Any, kinds: Any, values: Any, width: int) -> Any:
@@ -160,8 +208,11 @@ def _load(width: int) -> Callable[..., Any]:
 
 
 def _store(context: Any, builder: Any, call: Any, values: Any) -> Any:
-    where = _pointer(context, builder, call.args[:-1], values[:-1], call.args[-1].width)
-    builder.store(values[-1], where, align=8)
+    width = call.args[-1].width
+    where = _pointer(context, builder, call.args[:-1], values[:-1], width)
+    builder.store(
+        _operands(context, builder, call.args[-1:], values[-1:], width)[0], where, align=8
+    )
     return context.get_dummy_value()
 
 

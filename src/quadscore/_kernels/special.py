@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import math
+from pathlib import Path
 
 import numpy as np
-from numpy.polynomial import chebyshev
-from scipy import special
 
 from quadscore._kernels import simd
 from quadscore._kernels.jit import inline, inner
@@ -72,32 +71,11 @@ def gammas(x: Vec) -> tuple[Vec, Vec, Vec]:
 # gives the tail to a relative error however far out t is.
 MIN_CDF_DOF, MAX_CDF_DOF = 2.0, 400.0
 TAIL_TERMS, SLOPE_TERMS = 14, 7
-_DOF_TERMS = 14
-_LOW, _HIGH = MAX_CDF_DOF**-0.5, MIN_CDF_DOF**-0.5
-_STRETCH, _OFFSET = 0.4, 0.75
-
-
-def _ratio(a: Array, d: Array) -> Array:
-    """G from SciPy: by the tail itself until that underflows, then by a series."""
-    near, far = np.maximum(1 - a * a, 0.5), np.minimum(1 - a * a, 0.5)
-    direct = special.stdtr(d, -a * np.sqrt(d / near)) / near ** (d / 2)
-    series = special.hyp2f1(d / 2, 0.5, d / 2 + 1, far) * special.poch(d / 2, 0.5)
-    return np.where(a * a < 0.5, direct, series / (d * math.sqrt(math.pi)))
-
-
-def _table(terms: int, slope: bool) -> Array:
-    """Interpolate G, or dG/dd: Chebyshev terms in 1/sqrt(d) down, powers of `y` across."""
-    x, y = chebyshev.chebpts1(_DOF_TERMS), chebyshev.chebpts1(terms)
-    d = ((_LOW + (_HIGH - _LOW) * (x + 1) / 2) ** -2)[:, None]
-    stretch, t = _STRETCH * np.sqrt(d) + _OFFSET, (y + 1) / 2
-    a = t / (stretch - (stretch - 1) * t)
-    values = (_ratio(a, d * 1.0001) - _ratio(a, d * 0.9999)) / 2e-4 if slope else _ratio(a, d)
-    values = np.linalg.solve(chebyshev.chebvander(x, _DOF_TERMS - 1), values)
-    return np.linalg.solve(np.vander(y), values.T).T
-
-
-# Rounded, so that the last bits of the local SciPy and LAPACK do not reach the fits.
-_TABLE = np.round(np.hstack([_table(TAIL_TERMS, False), _table(SLOPE_TERMS, True)]), 12)
+DOF_TERMS = 14
+LOW, HIGH = 1 / math.sqrt(MAX_CDF_DOF), 1 / math.sqrt(MIN_CDF_DOF)
+STRETCH, OFFSET = 0.4, 0.75
+# Stored, so that the last bits of the local SciPy and LAPACK do not reach the fits.
+_TABLE = np.loadtxt(Path(__file__).with_name("student_tail.txt"))
 TAIL_SIZE = TAIL_TERMS + SLOPE_TERMS + 1
 
 
@@ -105,17 +83,17 @@ TAIL_SIZE = TAIL_TERMS + SLOPE_TERMS + 1
 def prepare_tail(d: Vec, tail: Array, k: int) -> None:
     """Write the polynomials for `d` degrees of freedom to `tail[:, k : k + LANES]`."""
     root = sqrt(d)
-    x = (1.0 / root - _LOW) * (2 / (_HIGH - _LOW)) - 1.0
+    x = (1.0 / root - LOW) * (2 / (HIGH - LOW)) - 1.0
     for term in range(TAIL_SIZE - 1):
         put(tail, term, k, lanes_of(0.0))
     before, current = x, lanes_of(1.0)
-    for order in range(_DOF_TERMS):
+    for order in range(DOF_TERMS):
         for term in range(TAIL_SIZE - 1):
             put(tail, term, k, lanes(tail, term, k) + current * _TABLE[order, term])
         before, current = current, 2.0 * x * current - before
     for term in range(TAIL_TERMS, TAIL_SIZE - 1):
         put(tail, term, k, lanes(tail, term, k) / d)
-    put(tail, TAIL_SIZE - 1, k, _STRETCH * root + _OFFSET)
+    put(tail, TAIL_SIZE - 1, k, STRETCH * root + OFFSET)
 
 
 @inline

@@ -35,6 +35,7 @@ from quadscore._kernels.simd import (
     fold,
     lanes,
     lanes_of,
+    largest,
     maximum,
     minimum,
     put,
@@ -229,7 +230,8 @@ def _start(
             limit = math.sqrt(
                 MAX_START_SKEW * max(moments[SCALE + j, j, k], 0.0) / _HALF_NORMAL_VAR
             )
-            delta = math.copysign(min(abs(moment) ** (1 / 3), limit), moment)
+            root = largest(exp(log(lanes_of(abs(moment) + 1e-200)) / 3.0))  # libm's varies by CPU
+            delta = math.copysign(min(root, limit), moment)
             theta[SKEW, j, k] = delta
             theta[MEAN, j, k] -= _HALF_NORMAL_MEAN * delta
 

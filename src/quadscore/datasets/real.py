@@ -40,7 +40,7 @@ def load_wine(*, as_frame: bool = False) -> tuple[Any, Any]:
 
 
 def load_banknote(*, as_frame: bool = False) -> tuple[Any, Any]:
-    """Six lengths, in mm, of 100 genuine and 100 counterfeit Swiss notes (Flury and Riedwyl, 1988)."""
+    """Six lengths in mm of 200 Swiss notes, half counterfeit (Flury and Riedwyl, 1988)."""
     table = _read("banknote")
     return _pair(table.drop(columns="status"), table["status"], as_frame)
 

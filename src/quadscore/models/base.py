@@ -33,7 +33,7 @@ def check_count(name: str, value: Any, least: int, most: float = np.inf) -> int:
     if (
         isinstance(value, bool)
         or not isinstance(value, numbers.Integral)
-        or not least <= value <= most
+        or not least <= int(value) <= most
     ):
         span = f"from {least} to {most}" if np.isfinite(most) else f"of at least {least}"
         raise ValueError(f"{name} must be a whole number {span}; got {value!r}")
@@ -77,10 +77,13 @@ class Clusterer(ClusterMixin, BaseEstimator):
         """The number of free parameters, where the family has one."""
         return None
 
-    def fit(self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None) -> Self:
+    def fit(self, X: Any, y: None = None, sample_weight: ArrayLike | None = None) -> Self:
         """Fit to X of shape (n, p). A whole-number weight stands for that many copies of a row."""
         self._check()
-        X = validate_data(self, X, dtype=np.float64, ensure_min_samples=2)
+        if _is_clean(X):  # scikit-learn's checks take as long as a small fit
+            self.__dict__.pop("feature_names_in_", None)
+        else:
+            X = validate_data(self, X, dtype=np.float64, ensure_min_samples=2)
         if X.shape[1] > MAX_COLUMNS:
             raise ValueError(f"X has {X.shape[1]} columns, and the limit is {MAX_COLUMNS}")
         weights = _check_weights(sample_weight, len(X))
@@ -140,7 +143,7 @@ class Clusterer(ClusterMixin, BaseEstimator):
         """Set the family's own fitted attributes."""
         raise NotImplementedError
 
-    def _log_joint(self, X: ArrayLike) -> Array:
+    def _log_joint(self, X: Any) -> Array:
         check_is_fitted(self)
         X = validate_data(self, X, dtype=np.float64, reset=False)
         return fits.log_joint(X, self._theta, self._density, self._frame)
@@ -194,6 +197,11 @@ class Mixture(Clusterer):
     def score(self, X: ArrayLike, y: None = None) -> float:
         """The mean log density of the rows."""
         return float(self.score_samples(X).mean())
+
+
+def _is_clean(X: Any) -> bool:
+    plain = type(X) is np.ndarray and X.dtype == np.float64 and X.ndim == 2
+    return plain and len(X) > 1 and X.size > 0 and bool(np.isfinite(X).all())
 
 
 def _check_weights(sample_weight: ArrayLike | None, n: int) -> Array:

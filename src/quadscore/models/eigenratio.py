@@ -9,11 +9,12 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from quadscore._kernels.covariance import RATIO, VARIABLE
-from quadscore.models.base import MAX_ITER, TOL
+from quadscore.models.base import MAX_ITER
 from quadscore.models.fits import model_code
 from quadscore.models.gaussian import GaussianFamily
 
 GAMMAS = (1, 5, 10, 100, 1000, 10000)
+TOL = 1e-6  # otrimle stops ten times later than mclust does
 
 
 class EigenRatioMixture(GaussianFamily):

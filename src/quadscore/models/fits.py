@@ -11,6 +11,7 @@ from quadscore._kernels.covariance import EQUAL, IDENTITY, VARIABLE
 from quadscore._kernels.layout import CHUNK, MEAN, SCALE, WEIGHT, Array, aligned, mixtures
 from quadscore._kernels.student_density import TERMS
 from quadscore.models.sample import Frame, Sample
+from quadscore.scores import ClusterParams
 
 REASONS = {
     layout.UNSCORABLE: "a cluster of its partition has a singular covariance",
@@ -37,6 +38,16 @@ class Fits:
     @classmethod
     def empty(cls, count: int, p: int, K: int) -> Fits:
         return cls(K, mixtures(count, p, K), np.zeros(count), np.zeros((count, 2), dtype=np.int64))
+
+    @classmethod
+    def of(cls, params: ClusterParams) -> Fits:
+        """One Gaussian mixture, given in kernel units."""
+        K, p = params.means.shape
+        found = cls.empty(1, p, K)
+        theta = found.thetas[0, ..., :K]
+        theta[WEIGHT, 0], theta[MEAN] = params.weights, params.means.T
+        theta[SCALE:] = params.covariances.T
+        return found
 
 
 @dataclass
@@ -95,6 +106,6 @@ def log_joint(X: Array, theta: Array, density: int, frame: Frame) -> Array:
 
 def unpack(theta: Array, frame: Frame) -> tuple[Array, Array, Array]:
     """The weights, means and scale matrices of an unpadded `theta`, in the data's units."""
-    lower = np.tril(theta[SCALE:].transpose(2, 0, 1))
-    scales = (lower + np.tril(lower, -1).transpose(0, 2, 1)) * frame.scale**2
+    lower, j = theta[SCALE:].transpose(2, 0, 1), np.arange(theta.shape[1])
+    scales = np.where(j[:, None] >= j, lower, lower.mT) * frame.scale**2
     return theta[WEIGHT, 0].copy(), theta[MEAN].T * frame.scale + frame.centre, scales

@@ -8,6 +8,8 @@ import numpy as np
 
 from quadscore._kernels.layout import VARIANCE_RATIO, Array, padded
 
+_FRAME_ROWS = 2000  # a rough centre and spread are enough
+
 
 @dataclass(frozen=True)
 class Frame:
@@ -19,9 +21,17 @@ class Frame:
 
     @classmethod
     def of(cls, X: Array) -> Frame:
-        centre = np.median(X, axis=0)
-        gaps = (np.abs(column - middle) for column, middle in zip(X.T, centre, strict=True))
-        spread = np.array([np.median(gap[gap > 0]) if gap.any() else 0.0 for gap in gaps])
+        """Centre on medians, and measure spread by the median gap: an outlier moves neither."""
+        columns = X[:: 1 + len(X) // _FRAME_ROWS].T.copy()
+        p, n = columns.shape
+        columns.sort()
+        centre = columns[:, n // 2].copy()
+        gaps = np.abs(columns - centre[:, None], out=columns)
+        gaps.sort()
+        ties = (gaps == 0).sum(axis=1)
+        spread = gaps[np.arange(p), np.minimum((ties + n) // 2, n - 1)]
+        for j in np.flatnonzero(spread == 0):  # it may still vary in the rows skipped
+            spread[j] = np.abs(X[:, j] - centre[j]).max()
         # A power of two divides exactly.
         scale = float(2.0 ** np.frexp(spread.max())[1])
         return cls(centre, scale, VARIANCE_RATIO * (spread / scale) ** 2)
@@ -36,7 +46,7 @@ class Frame:
 
 
 class Sample:
-    """The rows of positive weight, in kernel units: `points` is (n, p), and `X` is (p, padded n)."""
+    """The rows of positive weight, in kernel units: `points` is (n, p), `X` (p, padded n)."""
 
     def __init__(self, points: Array, weights: Array, frame: Frame, stop: Array) -> None:
         self.rows = np.flatnonzero(weights)

@@ -12,7 +12,8 @@ from quadscore.limits import START_ROWS
 from quadscore.models.sample import Sample
 from quadscore.resampling import Seeds
 
-STARTS = ("hierarchical", "kmeans", "kmedoids")
+PAPER_STARTS = ("hierarchical", "kmeans", "kmedoids")
+STARTS = (*PAPER_STARTS, "sphered")
 KMEANS_RUNS = 10
 KMEANS_MAX_ITER = 300
 KMEANS_TOL = 1e-6  # for the run on all rows, after the runs on a subsample
@@ -26,6 +27,7 @@ class Starts:
 
     def __init__(self, sample: Sample, seeds: Seeds, max_clusters: int) -> None:
         self.sample, self._seeds, self._max_clusters = sample, seeds, max_clusters
+        self._trees: dict[str, tuple[Array, Array]] = {}
         self._found: dict[tuple[str, int], tuple[Array, Array, int]] = {}
 
     def labels(self, name: str, K: int) -> Array:
@@ -40,8 +42,10 @@ class Starts:
         if (name, K) not in self._found:
             sample = self.sample
             labels, points, steps = np.full(len(sample.w), -1.0), np.empty((K, sample.p)), 0
-            if name == "hierarchical":
-                rows, cuts = self._hierarchy
+            if name in ("hierarchical", "sphered"):
+                if name not in self._trees:
+                    self._trees[name] = self._hierarchy(sphered=name == "sphered")
+                rows, cuts = self._trees[name]
                 labels[rows] = cuts[K - 1]
             elif name == "kmeans":
                 uniforms = self._seeds.at(name, K).generator().random((KMEANS_RUNS, K))
@@ -88,8 +92,13 @@ class Starts:
         centres.distances(self._subsample.X, distances)
         return distances
 
-    @cached_property
-    def _hierarchy(self) -> tuple[Array, Array]:
+    def _hierarchy(self, sphered: bool) -> tuple[Array, Array]:
+        """The rows used, and their labels for each K.
+
+        mclust half-whitens the data, and its cost then hardly sees a group's shape. The sphered
+        start whitens fully and enlarges the data, so that the determinant outweighs the trace
+        and long, thin groups stay whole.
+        """
         # Copies start apart, as they would in a bootstrap sample written out row by row.
         rows = np.repeat(np.arange(self.sample.n), self._counts)
         Z = self.sample.points[rows]
@@ -102,6 +111,10 @@ class Starts:
         n, p = U.shape
         width = -(-n // LANES) * LANES
         groups = aligned(hierarchy.CENTRE + p + p * (p + 1) // 2, width)
-        groups[hierarchy.CENTRE : hierarchy.CENTRE + p, :n] = (U * np.sqrt(S)).T  # Z V S^(-1/2)
+        if sphered:
+            lengths = (1e-8 * S[0] < S) * np.sqrt(n) * 10 ** (3 / max(p - 1, 3))
+        else:
+            lengths = np.sqrt(S)  # U S^(1/2) is Z V S^(-1/2)
+        groups[hierarchy.CENTRE : hierarchy.CENTRE + p, :n] = (U * lengths).T
         hierarchy.agglomerate(groups, n, p, self.sample.stop, aligned(n + 1, width), cuts)
         return rows, cuts
