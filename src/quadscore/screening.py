@@ -54,7 +54,7 @@ def check_shape(n: int, p: int) -> None:
         )
 
 
-def _gross_outliers(X: Array) -> Array:
+def gross_outliers(X: Array) -> Array:
     """Which cells lie far outside their column."""
     n = len(X)
     trim = min(max(int(OUTLIER_SHARE * n), 1), OUTLIER_ROWS)
@@ -101,7 +101,7 @@ def screen(
     """
     check_shape(*X.shape)
     notes = []
-    far = _gross_outliers(X)
+    far = gross_outliers(X)
     aside = np.flatnonzero(far.any(axis=1))
     if len(aside):
         where = marked(names, far.any(axis=0))

@@ -1,0 +1,5 @@
+import sys
+
+from quadscore.cli import main
+
+sys.exit(main())

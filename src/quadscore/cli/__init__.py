@@ -1,0 +1,58 @@
+"""The `quadscore` command."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any
+
+from quadscore.cli.arguments import make_parser
+
+BAD_INPUT, INTERRUPTED = 2, 130
+
+
+def say(message: object) -> None:
+    """One line on standard error."""
+    print("quadscore:", " ".join(str(message).splitlines()), file=sys.stderr, flush=True)
+
+
+def announce_compiling() -> None:
+    """Explain the wait, the first time that a kernel is not in the cache."""
+    from numba.core import event
+
+    class Once(event.Listener):
+        said = False
+
+        def on_start(self, _: Any) -> None:
+            if not self.said:
+                self.said = True
+                say("compiling the kernels, once; this takes up to a minute")
+
+        def on_end(self, _: Any) -> None:
+            pass
+
+    event.register("numba:compile", Once())
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = make_parser().parse_args(arguments)
+    if hasattr(sys.stdout, "reconfigure"):  # a column's name may not fit the terminal's encoding
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        status = import_module(f"quadscore.cli.{options.command}").run(options)
+        sys.stdout.flush()
+        return status
+    except BrokenPipeError:  # as with `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except (ValueError, OSError) as error:
+        say(f"error: {error}")
+        return BAD_INPUT
+    except MemoryError:
+        say("error: out of memory; use fewer rows, columns or candidates")
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        say("interrupted")
+        os._exit(INTERRUPTED)  # a thread may still be compiling, or inside another library

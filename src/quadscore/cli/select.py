@@ -1,0 +1,139 @@
+"""`quadscore select`."""
+
+from __future__ import annotations
+
+import json
+import shlex
+import warnings
+from argparse import Namespace
+from pathlib import Path
+
+import pandas as pd
+
+from quadscore import criteria, datasets, io
+from quadscore.candidates import make_candidates
+from quadscore.cli import announce_compiling, say
+from quadscore.cli.arguments import make_parser
+from quadscore.report import Findings, as_json, as_text, write_page
+from quadscore.screening import gross_outliers
+from quadscore.selection import ClusterSelector, SelectionWarning
+
+SCALE_RATIO = 100  # columns whose spreads differ by more get a note
+_OUTPUTS = ("labels", "table", "report")
+
+
+def _is_built_in(name: str) -> bool:
+    return name.lower() in datasets.REAL and not Path(name).is_file()
+
+
+def _column_names(values: list[str] | None, table: io.Table) -> list[str]:
+    """Split at commas, unless the whole value is a column's name."""
+    parts = ([value] if value in table.columns else value.split(",") for value in values or [])
+    return [name.strip() for names in parts for name in names]
+
+
+def _read(options: Namespace) -> io.Dataset:
+    truth = options.truth
+    if _is_built_in(options.data):
+        name = options.data.lower()
+        X, y = datasets.REAL[name](as_frame=True)
+        classes = [y, datasets.load_olive(3, as_frame=True)[1]] if name == "olive" else [y]
+        table, truth = io.table_from_frame(pd.concat([X, *classes], axis=1), name), truth or y.name
+    elif options.data != "-" and not Path(options.data).exists():
+        raise ValueError(
+            f"there is no file {options.data!r}; "
+            f"the built-in data sets are {', '.join(datasets.REAL)}"
+        )
+    else:
+        flags = ("encoding", "delimiter", "decimal", "header", "sheet")
+        table = io.read_table(options.data, **{flag: getattr(options, flag) for flag in flags})
+    return io.choose_columns(
+        table,
+        columns=_column_names(options.columns, table) or None,
+        exclude=_column_names(options.exclude, table),
+        truth=truth,
+        drop_missing=options.drop_missing,
+    )
+
+
+def _standardize(X: pd.DataFrame) -> pd.DataFrame:
+    """Unit variance, measured without gross outliers, which would squash the other rows."""
+    bulk = X.mask(gross_outliers(X.to_numpy()))
+    return (X - bulk.mean()) / bulk.std().replace(0, 1).fillna(1)
+
+
+def _scale_note(X: pd.DataFrame) -> list[str]:
+    spread = X.mask(gross_outliers(X.to_numpy())).std()
+    if not spread.max() > SCALE_RATIO * spread.min() > 0:
+        return []
+    return [
+        f"the scale of column {spread.idxmax()!r} is {spread.max() / spread.min():,.0f} times "
+        f"that of {spread.idxmin()!r}, so it dominates k-means and the eigen-ratio models; "
+        "if the units are arbitrary, use --standardize"
+    ]
+
+
+def _command(options: Namespace) -> str:
+    """The command that repeats this run."""
+    defaults, words = (
+        vars(make_parser().parse_args(["select", "-"])),
+        ["quadscore", "select", options.data],
+    )
+    for name, value in vars(options).items():
+        flag = "--" + name.replace("_", "-")
+        if name == "data" or (value == defaults[name] and name != "seed"):
+            continue
+        if name in ("columns", "exclude"):
+            words += [f"{flag}={each}" for each in value]
+        elif value is True:
+            words.append(flag)
+        else:
+            words += [flag, ",".join(map(str, value)) if isinstance(value, list) else str(value)]
+    return shlex.join(words)
+
+
+def run(options: Namespace) -> int:
+    # Mistakes in the flags should not wait for the file, nor a bad output path for the fit.
+    make_candidates(options.candidates, 1)
+    criteria.resolve(options.criterion)
+    outputs = {f"--{name}": path for name in _OUTPUTS if (path := getattr(options, name))}
+    io.check_outputs(None if _is_built_in(options.data) else options.data, outputs)
+
+    data = _read(options)
+    X = _standardize(data.X) if options.standardize else data.X
+    notes = [*data.notes, *_scale_note(X)]
+    for note in notes:
+        say(f"note: {note}")
+    selector = ClusterSelector(
+        options.candidates,
+        options.criterion,
+        options.clusters,
+        options.resamples,
+        options.interval,
+        options.seed,
+        options.jobs,
+        alpha=options.alpha,
+        ties="keep" if options.keep_ties else "spread",
+        outliers="keep" if options.keep_outliers else "set-aside",
+        verbose=True,
+    )
+    announce_compiling()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", SelectionWarning)
+        selector.fit(X)
+    for note in selector.notes_:
+        say(f"warning: {note}")
+
+    findings = Findings(
+        selector, data, X, options.standardize, notes + selector.notes_, _command(options)
+    )
+    try:
+        if options.labels:
+            io.write_labels(options.labels, data, selector.labels_, findings.memberships())
+        if options.table:
+            io.write_csv(options.table, findings.ranking)
+        if options.report:
+            write_page(options.report, findings)
+    finally:  # a file that cannot be written must not cost the result
+        print(json.dumps(as_json(findings), allow_nan=False) if options.json else as_text(findings))
+    return 0

@@ -1,0 +1,111 @@
+"""`quadscore study`."""
+
+from __future__ import annotations
+
+import sys
+from argparse import Namespace
+from dataclasses import fields
+from pathlib import Path
+
+from quadscore import study
+from quadscore.cli import announce_compiling, say
+from quadscore.study import boundary, store, summary
+from quadscore.study.base import Study
+
+FAILED = 1
+_FLAGS = {
+    "data": "--data",
+    "n_replicates": "--replicates",
+    "n_samples": "--samples",
+    "n_resamples": "--resamples",
+    "candidates": "--candidates",
+    "n_clusters": "--clusters",
+    "seed": "--seed",
+}
+
+
+def _studies(options: Namespace) -> list[Study]:
+    """The study named, or all three, each with the settings that it has."""
+    given = {name: value for name in _FLAGS if (value := getattr(options, name)) is not None}
+    if "data" in given and not options.study:
+        raise ValueError("--data needs a study's name: boundary, real or simulated")
+    found: list[Study] = []
+    for kind in [study.STUDIES[options.study]] if options.study else study.STUDIES.values():
+        known = {field.name for field in fields(kind)}
+        if options.study and (extra := given.keys() - known):
+            raise ValueError(f"{_FLAGS[min(extra)]} does not apply to the {kind.name} study")
+        found.append(kind(**{name: given[name] for name in given.keys() & known}))
+    return found
+
+
+def _status(settings: Study, root: Path) -> bool:
+    """Print a study's line; false if a unit is damaged."""
+    stored, whole, seconds = store.stored_units(settings, root), 0, 0.0
+    for unit in stored:
+        try:
+            seconds += store.read(settings, unit, root)[1]["cpu_seconds"]
+            whole += 1
+        except study.StoreError as error:
+            say(error)
+    own = store.folder(settings, root)
+    print(
+        f"{settings.name}: {whole} of {len(settings.units())} units, "
+        f"{seconds / 60:.1f} CPU minutes, in {own}"
+    )
+    for other in sorted(set(own.parent.glob("*=*")) - {own}):
+        print(f"  with other settings: {len(list(other.glob('*.parquet')))} units in {other}")
+    return whole == len(stored)
+
+
+def _summary(settings: Study, options: Namespace) -> None:
+    stored = study.load(settings, options.results)
+    if settings.name == "boundary":
+        table = boundary.splits(stored).round(6)
+    else:
+        table = getattr(summary, settings.name)(stored, options.interval).round(4)
+    table.to_csv(sys.stdout, index=False, lineterminator="\n")
+
+
+def _verify(studies: list[Study], options: Namespace) -> int:
+    present = [settings for settings in studies if store.stored_units(settings, options.results)]
+    if not present:
+        study.load(studies[0], options.results)  # raises the error that names the remedy
+    status = 0
+    for settings in studies:
+        if settings not in present:
+            print(f"{settings.name}: nothing is stored")
+            continue
+        try:
+            count = study.verify(
+                settings,
+                options.results,
+                n_units=options.units,
+                n_rows=options.rows,
+                seed=options.draw,
+            )
+            print(f"{settings.name}: every unit is whole, and {count} recomputed values agree")
+        except study.StoreError as error:
+            say(error)
+            status = FAILED
+    return status
+
+
+def run(options: Namespace) -> int:
+    studies = _studies(options)
+    announce_compiling()
+    if options.action == "verify":
+        return _verify(studies, options)
+    if options.action == "summary":
+        _summary(studies[0], options)
+        return 0
+    if options.action == "run":
+        for settings in studies:
+            study.run(
+                settings,
+                options.results,
+                n_jobs=options.jobs,
+                scheduler=options.scheduler,
+                verbose=True,
+            )
+    sound = [_status(settings, options.results) for settings in studies]
+    return 0 if all(sound) else FAILED

@@ -1,0 +1,74 @@
+"""The figures of the boundary and simulation studies."""
+
+from __future__ import annotations
+
+import pandas as pd
+import seaborn as sns
+from matplotlib.axes import Axes
+
+from quadscore.criteria import PAPER
+from quadscore.plots.style import BLUE, GREY, INK, ORANGE, axes_or_new
+
+_BENCHMARKS = {"ari": ("BEST ARI", "ARI"), "neg_vi": ("BEST VIC", "negative VI, bits")}
+
+
+def boundary_curves(curves: pd.DataFrame, split: float, ax: Axes | None = None) -> Axes:
+    """One process and score against d: quadrature as lines, Monte Carlo means as markers."""
+    ax = axes_or_new(ax, 4.5, 3)
+    for K, colour, marker in ((1, BLUE, "o"), (2, ORANGE, "^")):
+        own = curves[curves["n_clusters"] == K]
+        ax.plot(own["d"], own["exact"], color=colour, lw=1.2)
+        ax.errorbar(
+            own["d"], own["mean"], 2 * own["se"], fmt=marker, ms=2.5, color=colour, label=f"K = {K}"
+        )
+    ax.axvline(split, color=GREY, lw=0.8, ls="--")
+    ax.text(split + 0.15, 0.03, f"d = {split:.3f}", transform=ax.get_xaxis_transform(), size=8)
+    ax.set_xlabel("distance d between the centres")
+    ax.legend(loc="upper right")
+    return ax
+
+
+def index_boxes(picks: pd.DataFrame, index: str = "ari", ax: Axes | None = None) -> Axes:
+    """One design's ARI or negative VI by criterion, against the best that any candidate reaches."""
+    ax = axes_or_new(ax, 5, 3)
+    benchmark, label = _BENCHMARKS[index]
+    best = picks.loc[picks["criterion"] == benchmark, index]
+    ax.axhspan(best.quantile(0.25), best.quantile(0.75), color=GREY, alpha=0.25, lw=0)
+    ax.axhline(best.mean(), color=INK, lw=0.8, ls="--")
+    boxes = ax.boxplot(
+        [picks.loc[picks["criterion"] == name, index] for name in PAPER],
+        tick_labels=PAPER,
+        patch_artist=True,
+        widths=0.6,
+        medianprops={"color": INK, "lw": 1.4},
+        flierprops={"markersize": 2, "markeredgecolor": GREY},
+    )
+    for name, box in zip(PAPER, boxes["boxes"], strict=True):
+        box.set(facecolor=GREY if name.startswith("BQ") else "white", lw=0.7)
+    ax.tick_params("x", labelrotation=90)
+    ax.set_ylabel(label)
+    return ax
+
+
+def k_frequencies(picks: pd.DataFrame, Ks: list[int], ax: Axes | None = None) -> Axes:
+    """One design: the per cent of replicates in which each criterion picks each K."""
+    ax = axes_or_new(ax, 4.5, 4)
+    shares = 100 * pd.crosstab(picks["criterion"], picks["n_clusters"], normalize="index")
+    shares = shares.reindex(index=picks["criterion"].unique(), columns=Ks, fill_value=0)
+    sns.heatmap(
+        shares,
+        mask=shares == 0,
+        vmin=-10,
+        vmax=100,
+        cmap="Greys",
+        annot=True,
+        fmt=".0f",
+        annot_kws={"size": 7},
+        cbar=False,
+        linewidths=0.5,
+        yticklabels=True,
+        ax=ax,
+    )
+    ax.set(xlabel="number of clusters K", ylabel="")
+    ax.tick_params(length=0)
+    return ax

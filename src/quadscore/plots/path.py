@@ -1,0 +1,124 @@
+"""The score path: the paper's Figure 3."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from quadscore.plots.style import FAMILY_COLOURS, GREY, INK, axes_or_new
+
+_GAP = 1.2  # between families, in widths of one candidate
+
+
+def _place(results: pd.DataFrame) -> pd.DataFrame:
+    """Order by family and K. Widths grow slowly with a group's size, so small ones show."""
+    table = results.assign(K=results["n_clusters"].fillna(0).astype(int), x=0.0)
+    table["order"] = pd.factorize(table["family"])[0]
+    table = table.sort_values(["order", "K"], kind="stable").reset_index(drop=True)
+    edge = 0.0
+    for _, family in table.groupby("order"):
+        for _, group in family.groupby("K"):
+            width = len(group) ** 0.4
+            table.loc[group.index, "x"] = edge + width * (np.arange(len(group)) + 0.5) / len(group)
+            edge += width
+        edge += _GAP
+    return table
+
+
+def _limits(table: pd.DataFrame) -> tuple[float, float]:
+    """A range around the contenders, which a few huge negative bounds cannot stretch."""
+    scores = table["score"].dropna()
+    best = scores.max()
+    depth = min(best - scores.min(), 3 * (best - scores.median())) or best - scores.min() or 1.0
+    high = np.nanmax(table.filter(["score", "upper", "in_sample"]).to_numpy(float))
+    high = min(high, best + 0.8 * depth)
+    span = high - best + depth
+    return best - depth - 0.1 * span, high + 0.06 * span
+
+
+def score_path(results: Any, ax: Axes | None = None, *, legend: bool = True) -> Axes:
+    """Every candidate's score, by family and then by K, with the winner starred.
+
+    `results` is a fitted `ClusterSelector` or its `results_`. For a resampled quadratic score,
+    the band is the interval, the solid line the mean, and the dashed line the in-sample score.
+    """
+    ax = axes_or_new(ax, 9.5, 3.4)
+    table = _place(getattr(results, "results_", results))
+    if table["score"].isna().all():
+        raise ValueError("no candidate has a score, so there is no path to draw")
+    low, high = _limits(table)
+    banded, along = "mean" in table, ax.get_xaxis_transform()
+    ticks = {}
+    for name, own in table.groupby("family", sort=False):
+        colour, x = FAMILY_COLOURS[name], own["x"]
+        if banded:
+            band = own[["lower", "upper"]].clip(2 * low - high, 2 * high - low)
+            ax.fill_between(x, band["lower"], band["upper"], color=colour, alpha=0.22, lw=0)
+            ax.plot(
+                x,
+                own["in_sample"].clip(2 * low - high),
+                color=INK,
+                lw=0.6,
+                ls=(0, (3, 2)),
+                alpha=0.7,
+            )
+            ax.plot(x, own["mean"].clip(2 * low - high), color=colour, lw=0.9)
+        floor = low + 0.06 * (high - low)
+        ax.plot(
+            x, own["score"].where(own["score"] >= floor), ".", color=colour, ms=3 if banded else 5
+        )
+        for marker, height, shown in (
+            ("v", 0.05, own["score"] < floor),
+            ("x", 0.018, own["score"].isna()),
+        ):
+            ax.plot(
+                x[shown],
+                [height] * shown.sum(),
+                marker,
+                color=colour,
+                ms=3,
+                mew=0.6,
+                transform=along,
+            )
+        ax.text(
+            x.mean(), 1.01, name, color=colour, ha="center", size=8, weight="bold", transform=along
+        )
+        middles = own.groupby("K")["x"].mean()
+        ticks.update({at: K or "?" for K, at in middles.items()})
+    best = table.loc[table["rank"].idxmin() if "rank" in table else table["score"].idxmax()]
+    ax.axhline(best["score"], color=GREY, lw=0.5, zorder=0)
+    ax.plot(best["x"], best["score"], "*", color="white", mec=INK, mew=1, ms=12, zorder=5)
+    ax.set_xticks(list(ticks), list(map(str, ticks.values())), size=6.5 if len(ticks) > 40 else 8)
+    ax.set(xlim=(-0.3, table["x"].max() + 0.8), ylim=(low, high), xlabel="number of clusters K")
+    ax.set_ylabel(getattr(results, "criterion_", "score"))
+    if legend:
+        keys: dict[str, Any] = {
+            f"best: {best['model']}, K = {best['K']}": Line2D(
+                [], [], ls="", marker="*", color="white", mec=INK, ms=10
+            ),
+            "criterion": Line2D([], [], ls="", marker=".", color=GREY),
+        }
+        if banded:
+            keys["interval"] = Patch(color=GREY, alpha=0.3, lw=0)
+            keys["mean"] = Line2D([], [], color=GREY)
+            keys["in sample"] = Line2D([], [], color=INK, lw=0.7, ls=(0, (3, 2)))
+        keys["off the scale"] = Line2D([], [], ls="", marker="v", color=GREY, ms=4)
+        keys["no score"] = Line2D([], [], ls="", marker="x", color=GREY, ms=4)
+        ax.legend(
+            keys.values(),
+            keys,
+            loc="upper center",
+            bbox_to_anchor=(0.5, 0),
+            borderaxespad=3.8,
+            ncols=len(keys),
+            columnspacing=1.0,
+            handletextpad=0.4,
+            fontsize=8,
+            frameon=False,
+        )
+    return ax

@@ -1,0 +1,176 @@
+"""Hard data gets the right answer, or a message with the cause and a remedy."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.cluster import DBSCAN
+
+from quadscore import ClusterSelector, engine, limits, smooth_score
+from quadscore.datasets import DESIGNS, REAL
+from quadscore.metrics import adjusted_rand, average_silhouette
+from quadscore.models import starts
+from quadscore.resampling import Seeds
+from quadscore.screening import screen
+from quadscore.selection import SelectionWarning
+
+Y = np.arange(180) % 3
+X = np.array([[0, 0, 0], [7, 0, 3], [0, 8, -3]])[Y] + np.random.default_rng(0).standard_normal(
+    (180, 3)
+)
+
+
+def select(data, warns=None, **options):
+    selector = ClusterSelector(**{"n_clusters": range(1, 7), "n_resamples": 30, **options})
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        selector.fit(data)
+    assert all(w.category is SelectionWarning for w in caught)
+    assert any(warns in str(w.message) for w in caught) if warns else not caught
+    return selector
+
+
+def test_one_column():
+    assert adjusted_rand(select(X[:, :1]).labels_, Y == 1) == 1
+
+
+@pytest.mark.parametrize("data", [X.astype("f4"), (10 * X).astype(int), X * [1e8, 1, 1e-8]])
+def test_other_types_and_mixed_units(data):
+    assert adjusted_rand(select(data).labels_, Y) == 1
+
+
+@pytest.mark.parametrize(("scale", "shift"), [(1, 1e9), (1e-8, 0), (1e8, 0)])
+def test_a_common_shift_or_scale_keeps_the_choice(scale, shift):
+    iris = REAL["iris"]()[0]
+    plain, moved = select(iris), select(iris * scale + shift)
+    assert plain.best_index_ == moved.best_index_ and (plain.labels_ == moved.labels_).all()
+    assert moved.picks_["value"].item() == pytest.approx(
+        plain.picks_["value"].item() - 4 * np.log(scale), abs=1e-4
+    )
+
+
+@pytest.mark.parametrize(
+    ("make", "cause"),
+    [
+        (lambda f: f.assign(d=2.5), "column 'd' is constant; leave it out"),
+        (lambda f: f.assign(d=f.b), "column 'd' duplicates 'b'; leave"),
+        (lambda f: f.assign(d=2 * f.a - f.c + 1), "column 'd' is collinear with 'a', 'c'; leave"),
+        (lambda f: f.assign(d=f.a + f.b).astype("f4"), "column 'd' is collinear with 'a', 'b'"),
+        (lambda f: f.assign(d="x"), "column 'd' is not numeric"),
+        (
+            lambda f: f.assign(d=f.a.where(f.index > 1)),
+            "2 values that are NaN or infinity, in column 'd'",
+        ),
+        (lambda f: f * 1e200, "column 'a' spans .* rescale"),
+        (lambda f: f.head(5).T, "5 columns but only 3 rows.*principal components"),
+        (lambda f: f * 0 + 1, "all rows are the same"),
+        (lambda f: f.iloc[[0, 1] * 20], "only 2 distinct rows"),
+        (lambda f: np.zeros((300, limits.MAX_COLUMNS + 1)), "the limit is 200"),
+    ],
+)
+def test_data_without_a_covariance(make, cause):
+    with pytest.raises(ValueError, match=cause):
+        select(make(pd.DataFrame(X, columns=list("abc"))))
+
+
+def test_fewer_distinct_rows_than_k():
+    selector = select(np.array([[0, 0], [5, 1], [2, 7]])[Y], "only 3 distinct rows")
+    assert adjusted_rand(selector.labels_, Y) == 1
+    table = selector.results_
+    assert table["reason"][table["n_clusters"] > 3].str.contains("distinct rows").all()
+
+
+def test_ratings():
+    group = np.arange(300) % 2
+    noise = 0.7 * np.random.default_rng(1).standard_normal((300, 4))
+    ratings = (np.where(group, 4.2, 1.8)[:, None] + noise).round().clip(1, 5)
+    selector = select(ratings, "heavily tied values in column 0, 1, 2, 3")
+    assert adjusted_rand(selector.labels_, group) > 0.95
+    assert (selector.predict(ratings) == selector.labels_).all()
+    assert select(ratings, "has a single value", ties="keep").n_clusters_ > 2
+
+
+@pytest.mark.parametrize("far", [40, 1e6, 1e12])
+def test_a_gross_outlier(far):
+    data = X.copy()
+    data[5] = far
+    selector = select(data, "gross outlier in row 5")
+    assert selector.outliers_.tolist() == [5] and len(selector.labels_) == 180
+    assert adjusted_rand(np.delete(selector.labels_, 5), np.delete(Y, 5)) == 1
+
+
+def test_a_gross_outlier_can_be_kept():
+    data = X.copy()
+    data[5, 0] = 1e4
+    selector = select(data, "can decide the choice alone", outliers="keep")
+    assert len(selector.outliers_) == 0 and selector.records_.n_samples == 180
+
+
+@pytest.mark.parametrize("name", [*REAL, *DESIGNS])
+def test_the_papers_data_passes_untouched(name):
+    data = REAL[name]()[0] if name in REAL else DESIGNS[name](300, 0)[0]
+    screened = screen(data, "x" * data.shape[1], range(len(data)), "spread", "set-aside", Seeds(0))
+    assert screened.X is data and not screened.notes
+
+
+@pytest.mark.parametrize("angle", [0, 0.6])
+@pytest.mark.parametrize("K", [2, 3, 4])
+def test_long_thin_parallel_clusters(K, angle):
+    line, rng = np.arange(100 * K) % K, np.random.default_rng(K)
+    data = rng.standard_normal((100 * K, 2)) * [10, 0.15] + np.outer(line, [0, 2])
+    data = data @ [[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]]
+    assert adjusted_rand(select(data).labels_, line) == 1
+
+
+class Odd(ClusterMixin, BaseEstimator):
+    def __init__(self, labels=None):
+        self.labels = labels
+
+    def fit(self, data, y=None):
+        if self.labels is None:
+            raise RuntimeError("out of\nluck")
+        self.labels_ = np.full(len(data), self.labels)
+        return self
+
+
+def test_outside_candidates_that_misbehave():
+    table = select(X, candidates=["kmeans", Odd(), Odd(7), Odd(-1)]).results_.tail(3)
+    assert table["reason"].tolist() == [
+        "on the full data, RuntimeError: out of luck",
+        "",
+        "on the full data, ValueError: it labels every row as noise",
+    ]
+    assert table["n_clusters"].iloc[1] == 1 and np.isfinite(table["BQS"].iloc[1])
+
+
+def test_noise_is_scored_and_keeps_its_label():
+    selector = select(X, candidates=[DBSCAN(1.5, min_samples=12)], criterion=["BQS", "QS"])
+    assert (selector.labels_ == -1).any() and selector.n_clusters_ == 3
+    assert selector.results_["QS"].item() == pytest.approx(smooth_score(X, selector.labels_))
+
+
+def test_every_candidate_failing():
+    with pytest.raises(
+        ValueError, match="all 3 candidates failed: 2 because .*luck; 1 because .*noise"
+    ):
+        select(X, candidates=[Odd(), Odd(), Odd(-1)])
+
+
+def test_the_winner_at_the_top_of_the_range():
+    assert select(X, "top of the range", n_clusters=[1, 2]).n_clusters_ == 2
+    assert select(X, n_clusters=2).n_clusters_ == 2
+
+
+def test_large_data_is_subsampled_for_starts_and_silhouette(monkeypatch):
+    sizes, aligned = [], starts.aligned
+    monkeypatch.setattr(starts, "START_ROWS", 64)
+    monkeypatch.setattr(engine, "SILHOUETTE_ROWS", 90)
+    monkeypatch.setattr(
+        starts, "aligned", lambda *shape: sizes.append(max(shape)) or aligned(*shape)
+    )
+    selector = select(X, candidates="paper", criterion=["BQS", "ASW"], n_resamples=10)
+    assert max(sizes) == 65 and adjusted_rand(selector.labels_, Y) == 1
+    gap = selector.results_["ASW"][selector.best_index_] - average_silhouette(X, Y)
+    assert 0 < abs(gap) < 0.05
