@@ -103,14 +103,16 @@ class _Job:
         sums = np.zeros((len(self.candidates), scoring.RECORD))
         outcomes = np.full((len(self.candidates), 2), layout.EMPTY)
         done: dict[Any, tuple[fits.Fits, fits.Scored]] = {}
+        previous = None
         for (key, _), members in self.batches.items():
             if self.stop[0]:
                 return
+            if key != previous:
+                done, previous = {}, key
             batch = [self.candidates[i].estimator for i in members]
             lead = batch[0]
             # Different starts often give one partition, and so one fit.
             same = (
-                key,
                 tuple(e._setting() for e in batch),
                 lead._start(starts).astype(np.int8).tobytes(),
             )
@@ -128,11 +130,13 @@ class _Job:
                 described = scored.thetas[j, ..., : found.K].copy() if lead._by_partition else theta
                 outcome.parts[i] = theta, described
         trial.status[0], trial.n_iter[0] = outcomes.T
-        held = (everyone.n - sample.n) or np.nan
-        to_density, to_score = (
-            -self.frame.log_volume,
-            everyone.p * LOG_2PI / 2 - self.frame.log_volume,
-        )
+        self._record(sums, (everyone.n - sample.n) or np.nan, trial)
+
+    def _record(self, sums: Array, held: float, trial: Trials) -> None:
+        """Turn the kernel's sums into means, in the data's units."""
+        everyone = self.everyone
+        to_density = -self.frame.log_volume
+        to_score = to_density + everyone.p * LOG_2PI / 2
         valid, likely = trial.valid[0], trial.partitioned[0] & self.has_density
         for target, column, rows, shift, known in (
             (trial.hard, scoring.HARD, everyone.n, to_score, valid),

@@ -145,6 +145,7 @@ def choose_columns(
 
     A column is given by name, or by 1-based position where no column has that name.
     """
+    columns, exclude = ([v] if isinstance(v, str) else v or () for v in (columns, exclude))
     named = [_resolve(table, name, "--columns") for name in columns] if columns else None
     truth = None if truth is None else _resolve(table, truth, "--truth")
     reasons = _set_aside(table, named, exclude, truth)

@@ -102,8 +102,8 @@ class StudentMixture(Mixture):
 class SkewStudentMixture(StudentMixture):
     """`StudentMixture` with restricted skew-t components; `skews_` has shape (K, p).
 
-    A component is location + skew |T| + E, where (T, E) is a multivariate t with scale matrix
-    diag(1, scale).
+    A component is `location + skew * abs(T) + E`, where (T, E) is a multivariate t with scale
+    matrix diag(1, scale).
     """
 
     family = "skew-student"

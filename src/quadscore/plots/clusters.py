@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -130,11 +131,12 @@ def pairs(
                 params,
                 (shown[column], shown[row + 1]),
                 panel,
-                size=max(14 / side**0.6, 3),
+                size=max(16 / side**0.5, 5),
             )
             for axis, outer in ((panel.xaxis, row == side - 1), (panel.yaxis, column == 0)):
                 axis.set_major_locator(MaxNLocator(5 if side < 3 else 3 if side < 8 else 2))
-                axis.label.set(visible=outer, size=9 if side < 8 else 6.5)
+                text = textwrap.fill(axis.label.get_text(), 20 if side < 8 else 11)
+                axis.label.set(text=text, visible=outer, size=9 if side < 8 else 7)
                 axis.set_tick_params(label1On=outer, labelsize=8 if side < 8 else 6)
     if labels is not None and len(np.unique(np.asarray(labels))) <= 20:
         place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.02, 1)}

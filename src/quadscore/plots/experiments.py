@@ -72,3 +72,12 @@ def k_frequencies(picks: pd.DataFrame, Ks: list[int], ax: Axes | None = None) ->
     ax.set(xlabel="number of clusters K", ylabel="")
     ax.tick_params(length=0)
     return ax
+
+
+def gaps(card: pd.DataFrame, ax: Axes | None = None) -> Axes:
+    """One design of the scorecard: our mean ARI less the paper's, with two standard errors."""
+    ax = axes_or_new(ax, 3, 3.5)
+    ax.axvline(0, color=GREY, lw=0.8)
+    ax.errorbar(card["gap"], card["criterion"], xerr=2 * card["se"], fmt="o", ms=3, lw=1, color=INK)
+    ax.set(ylim=(len(card) - 0.5, -0.5), xlabel="difference in ARI")
+    return ax

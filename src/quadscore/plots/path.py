@@ -34,14 +34,19 @@ def _limits(table: pd.DataFrame) -> tuple[float, float]:
     """A range around the contenders, which a few huge negative bounds cannot stretch."""
     scores = table["score"].dropna()
     best = scores.max()
-    depth = min(best - scores.min(), 3 * (best - scores.median())) or best - scores.min() or 1.0
+    depths = best - scores.min(), 3 * (best - scores.median()), 6 * (best - scores.quantile(0.75))
+    depth = min((depth for depth in depths if depth > 1e-6), default=1.0)
+    if len(scores) < 20:  # too few for quartiles to tell contenders from the rest
+        depth = max(depth, min(depths[0], 10 * depth))
     high = np.nanmax(table.filter(["score", "upper", "in_sample"]).to_numpy(float))
     high = min(high, best + 0.8 * depth)
     span = high - best + depth
     return best - depth - 0.1 * span, high + 0.06 * span
 
 
-def score_path(results: Any, ax: Axes | None = None, *, legend: bool = True) -> Axes:
+def score_path(
+    results: Any, ax: Axes | None = None, *, legend: bool = True, name_winner: bool = True
+) -> Axes:
     """Every candidate's score, by family and then by K, with the winner starred.
 
     `results` is a fitted `ClusterSelector` or its `results_`. For a resampled quadratic score,
@@ -89,7 +94,8 @@ def score_path(results: Any, ax: Axes | None = None, *, legend: bool = True) -> 
             x.mean(), 1.01, name, color=colour, ha="center", size=8, weight="bold", transform=along
         )
         middles = own.groupby("K")["x"].mean()
-        ticks.update({at: K or "?" for K, at in middles.items()})
+        step = 3 if np.ptp(x) / len(middles) < table["x"].max() / 90 else 1  # labels would touch
+        ticks.update({at: K or "?" for K, at in middles.iloc[::step].items()})
     best = table.loc[table["rank"].idxmin() if "rank" in table else table["score"].idxmax()]
     ax.axhline(best["score"], color=GREY, lw=0.5, zorder=0)
     ax.plot(best["x"], best["score"], "*", color="white", mec=INK, mew=1, ms=12, zorder=5)
@@ -98,7 +104,7 @@ def score_path(results: Any, ax: Axes | None = None, *, legend: bool = True) -> 
     ax.set_ylabel(getattr(results, "criterion_", "score"))
     if legend:
         keys: dict[str, Any] = {
-            f"best: {best['model']}, K = {best['K']}": Line2D(
+            f"best: {best['model']}, K = {best['K']}" if name_winner else "best": Line2D(
                 [], [], ls="", marker="*", color="white", mec=INK, ms=10
             ),
             "criterion": Line2D([], [], ls="", marker=".", color=GREY),

@@ -18,8 +18,18 @@ FAMILY_COLOURS = {
     "skew-student": PINK,
     "other": INK,
 }
-_CLUSTER_COLOURS = (BLUE, ORANGE, GREEN, RED, PINK, SKY, INK)
-_MARKERS = "o^sDv"  # five shapes against seven colours give 35 distinct pairs
+_CLUSTER_COLOURS = (
+    BLUE,
+    ORANGE,
+    GREEN,
+    RED,
+    PINK,
+    SKY,
+    INK,
+    "#882255",
+    "#999933",
+)  # and two of Tol's
+_MARKERS = "o^sDv"  # five shapes against nine colours give 45 distinct pairs
 
 STYLE: dict[Any, Any] = {
     "figure.dpi": 110,

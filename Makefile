@@ -1,0 +1,38 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/installed
+
+.PHONY: book html test rerun reproduce bench constraints
+
+book: $(READY)  ## execute every notebook, or CHAPTER, from the stored studies, and build the HTML
+	$(BIN)/python book/execute.py $(CHAPTER) $(if $(RESULTS),--results $(RESULTS))
+	$(MAKE) html
+
+html: $(READY)  ## build the HTML from the executed notebooks; a warning is an error
+	$(BIN)/jupyter-book build --all --warningiserror --keep-going .
+
+test: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/quadscore study verify --units 2 --rows 6
+	$(BIN)/pytest --nbval tests notebooks/*.ipynb
+
+rerun: $(READY)  ## make rerun CHAPTER=iris SET="seed=1 n_resamples=200"
+	$(if $(and $(CHAPTER),$(SET)),,$(error give a chapter and values, as in: make rerun CHAPTER=iris SET="seed=1"))
+	set -f; $(BIN)/python book/execute.py $(CHAPTER) $(SET)
+
+reproduce: $(READY)  ## recompute every study from nothing, then the book; it resumes if stopped
+	$(BIN)/quadscore study run --results reruns/reproduced $(if $(SCHEDULER),--scheduler $(SCHEDULER))
+	$(MAKE) book RESULTS=reruns/reproduced
+
+bench: $(READY)
+	$(BIN)/python benchmarks/run.py
+
+constraints: $(READY)  ## pin what is installed
+	$(BIN)/pip list --format freeze --exclude quadscore --exclude pip --exclude setuptools > constraints.txt
+
+$(READY): pyproject.toml constraints.txt
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[book,dask,test]"
+	touch $@

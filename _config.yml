@@ -1,0 +1,40 @@
+title: quadscore
+author: The quadscore contributors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [.venv, _build, reruns, "notebooks/*.py"]
+
+execute:
+  execute_notebooks: "off"  # `make book` executes them first, through papermill
+
+parse:
+  myst_enable_extensions: [colon_fence, dollarmath]
+
+html:
+  use_repository_button: false
+  use_issues_button: false
+
+launch_buttons:
+  colab_url: ""
+  binderhub_url: ""
+
+sphinx:
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx-mathjax-offline
+    - sphinxarg.ext
+  config:
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    default_role: literal
+    napoleon_use_ivar: true
+    myst_heading_anchors: 3
+    nb_render_markdown_format: myst
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_theme_options:
+      navbar_persistent: []  # the sidebar has a search box already
+      use_download_button: true
+    html_context:
+      default_mode: light

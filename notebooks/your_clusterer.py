@@ -1,0 +1,95 @@
+# %% [markdown]
+# # Your own clusterer
+#
+# Any scikit-learn clusterer can be a candidate, beside the built-in families or in place of them.
+
+# %% tags=["parameters"]
+design = "t52d"
+n_samples = 300
+n_resamples = 40
+seed = 0
+
+# %% tags=["hide-input"]
+from matplotlib import pyplot as plt
+from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.cluster import DBSCAN, AgglomerativeClustering
+from sklearn.datasets import make_circles, make_moons
+
+from quadscore import ClusterSelector, datasets, plots, smooth_score
+from quadscore.study.chapter import TITLES, begin, figure, table
+
+begin()
+
+# %% [markdown]
+# A family's name is tried at every `n_clusters`. A clusterer is tried as you set it up, so list one
+# for each setting. One of your own needs a constructor that stores its arguments, and a `fit` that
+# sets `labels_`.
+
+
+# %%
+class Slices(ClusterMixin, BaseEstimator):
+    """Equally large slices along the first column."""
+
+    def __init__(self, n_clusters=2):
+        self.n_clusters = n_clusters
+
+    def fit(self, X, y=None):
+        self.labels_ = X[:, 0].argsort(kind="stable").argsort() * self.n_clusters // len(X)
+        return self
+
+
+X, _ = datasets.DESIGNS[design](n_samples, random_state=seed)
+mine = [
+    *(AgglomerativeClustering(K) for K in (4, 5, 6)),
+    DBSCAN(eps=1.5, min_samples=10),
+    DBSCAN(eps=0.01, min_samples=10),
+    Slices(5),
+]
+selector = ClusterSelector(
+    ["kmeans", *mine], n_clusters=[4, 5, 6], n_resamples=n_resamples, random_state=seed
+).fit(X)
+table(
+    selector.results_.sort_values("rank")[["model", "n_clusters", "BQS", "reason"]],
+    "own-clusterers",
+    f"The ranking. {TITLES[design]}, n = {n_samples}, B = {n_resamples}.",
+    digits=3,
+)
+
+# %% [markdown]
+# | your clusterer | what happens |
+# | --- | --- |
+# | any | It is cloned for each resample, and scored by its partition's proportions, means and covariances. AIC, BIC, ICL and CVLK do not apply. |
+# | has no `predict` | New rows go by the quadratic partition. |
+# | has `random_state=None` | Each fit gets a seed derived from the selector's. |
+# | labels rows −1 | They are noise: in no cluster's moments, but scored like every other row. They keep −1 in `labels_`. |
+# | raises | That fit is invalid, and the message goes into `results_`. Its warnings are silenced. |
+# | counts neighbours, as DBSCAN does | A bootstrap sample repeats rows, and the copies can form a tiny, singular cluster. Raise `min_samples`, or use HQS, whose halves repeat nothing. |
+#
+# ## What the score cannot rank
+#
+# The score knows a cluster only by its size, centre and scatter. A ring or a crescent is poorly
+# described by those, so the score prefers to cut it into compact pieces, even when the right
+# partition is on offer.
+
+# %%
+shapes = {
+    "crescents": make_moons(n_samples, noise=0.06, random_state=seed),
+    "rings": make_circles(n_samples, noise=0.05, factor=0.5, random_state=seed),
+}
+scores = []
+for ax, (name, (X, y)) in zip(plt.subplots(1, 2, figsize=(8, 3.6))[1], shapes.items(), strict=True):
+    chosen = ClusterSelector(n_resamples=n_resamples, random_state=seed).fit(X)
+    plots.scatter(X, chosen.labels_, chosen.params_, ax=ax).set_title(name)
+    scores.append(
+        f"{name}, {smooth_score(X, y):.2f} for the two true groups and {smooth_score(X, chosen.params_):.2f} for these {chosen.n_clusters_}"
+    )
+figure(f"What BQS chooses; n = {n_samples}, B = {n_resamples}. Smooth scores: {'; '.join(scores)}.")
+
+# %% [markdown]
+# Nor can it rank these:
+#
+# - **Fits to different data.** Scores depend on the columns and their units, so they cannot choose
+#   between two sets of columns, or between raw and transformed ones.
+# - **Clusters with no more distinct rows than there are columns.** Their covariance is singular.
+#   Restricted Gaussian models still work, because they are scored by their fitted parameters.
+# - **Categories and missing values.** The score needs a numeric value in every cell.

@@ -1,0 +1,134 @@
+"""What the book's notebooks use to show things. It needs IPython, from the `book` extra."""
+
+from __future__ import annotations
+
+import base64
+import html
+import io
+import shutil
+import textwrap
+import warnings
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from IPython.display import HTML, Image, Markdown, display
+from matplotlib import pyplot
+from PIL import Image as Bitmap
+
+from quadscore.plots import STYLE
+from quadscore.selection import SelectionWarning
+from quadscore.study import runner, store
+from quadscore.study.base import Study
+
+TITLES = {
+    "iris": "Iris",
+    "banknote": "Banknote",
+    "olive": "Olive",
+    "olive3": "Olive, 3 classes",
+    "olive9": "Olive, 9 classes",
+    "wine": "Wine",
+    "pentagon5": "Pentagon5",
+    "t52d": "T52D",
+    "t510d": "T510D",
+    "flower2": "Flower2",
+    "uniform": "Uniform",
+}
+
+
+def begin() -> None:
+    """The book's style. A selector's warnings stay in `notes_`, since a warning shows a path."""
+    pyplot.rcParams.update(STYLE)
+    warnings.simplefilter("ignore", SelectionWarning)
+
+
+def stored(study: Study, results: str | Path, new_results: str | Path) -> pd.DataFrame:
+    """A study from `results` if all of it is there; otherwise it is completed in `new_results`."""
+    ready = store.stored_units(study, results)
+    if ready == study.units():
+        return store.load(study, results)
+    store.folder(study, new_results).mkdir(parents=True, exist_ok=True)
+    for unit in set(ready) - set(store.stored_units(study, new_results)):
+        shutil.copy(store.path(study, unit, results), store.path(study, unit, new_results))
+    runner.run(study, new_results)
+    return store.load(study, new_results)
+
+
+def say(text: str) -> None:
+    """Prose with computed numbers in it."""
+    display(Markdown(textwrap.dedent(text).strip()))
+
+
+def listing(items: Any) -> str:
+    """`a, b and c`; `none` if there are no items."""
+    *others, last = list(map(str, items)) or ["none"]
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def figure(caption: str) -> None:
+    """Show the current figure over its caption."""
+    drawn, packed = io.BytesIO(), io.BytesIO()
+    width = round(96 * pyplot.gcf().get_figwidth())
+    pyplot.savefig(drawn, dpi=150)
+    pyplot.close()
+    # A palette keeps the committed notebooks a third of the size.
+    palette = (
+        Bitmap.open(drawn)
+        .convert("RGB")
+        .quantize(256, Bitmap.Quantize.MAXCOVERAGE, dither=Bitmap.Dither.NONE)
+    )
+    palette.save(packed, "png", optimize=True)
+    caption = " ".join(caption.split())
+    display(Image(packed.getvalue(), width=width, alt=caption.partition(". ")[0]))
+    display(HTML(f'<p class="caption-text">{html.escape(caption)}</p>'))
+
+
+def _text(value: Any, digits: int) -> str:
+    if pd.isna(value):
+        return ""
+    return f"{round(value, digits) + 0.0:.{digits}f}" if isinstance(value, float) else str(value)
+
+
+def _html(cells: pd.DataFrame) -> str:
+    """Columns of words align to the left, and the rest to the right."""
+    wordy = [column.astype(str).str.match(r"[^\W\d]").any() for _, column in cells.items()]
+
+    def row(values: Any, tag: str) -> str:
+        texts = (html.escape(str(value)).replace("\n", "<br>") for value in values)
+        opening = (f'<{tag} class="words">' if words else f"<{tag}>" for words in wordy)
+        return (
+            "<tr>"
+            + "".join(f"{o}{text}</{tag}>" for o, text in zip(opening, texts, strict=True))
+            + "</tr>"
+        )
+
+    head = row(cells.columns.get_level_values(-1), "th")
+    if cells.columns.nlevels > 1:
+        spans = ((name, len(list(run))) for name, run in groupby(cells.columns.get_level_values(0)))
+        head = (
+            "<tr>"
+            + "".join(f'<th colspan="{n}">{html.escape(name)}</th>' for name, n in spans)
+            + "</tr>"
+            + head
+        )
+    body = "\n".join(row(values, "td") for values in cells.itertuples(index=False))
+    return f'<table class="results"><thead>{head}</thead><tbody>\n{body}</tbody></table>'
+
+
+def table(
+    frame: pd.DataFrame, name: str, caption: str, digits: int = 2, csv: pd.DataFrame | None = None
+) -> None:
+    """Show a table under its caption, with a link that downloads it, or `csv`, as `name`.csv."""
+    shown = frame.astype(object).map(_text, digits=digits)
+    named = any(shown.index.names)
+    text = shown.to_csv(index=named) if csv is None else csv.round(4).to_csv(index=False)
+    link = base64.b64encode(text.replace("\r\n", "\n").encode("utf-8-sig")).decode()
+    body = _html(shown.reset_index() if named else shown)
+    display(
+        HTML(
+            f'<p class="caption-text">{html.escape(" ".join(caption.split()))} '
+            f'<a download="{name}.csv" href="data:text/csv;base64,{link}">Download CSV</a></p>'
+            + body
+        )
+    )

@@ -1,0 +1,132 @@
+"""The project's own files agree with each other."""
+
+import ast
+import importlib.util
+import re
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import jupytext
+import nbformat
+import pytest
+import yaml
+
+from quadscore import study
+from quadscore.study import scorecard, store, summary
+
+ROOT = Path(__file__).parent.parent
+CHAPTERS = sorted(path.stem for path in (ROOT / "notebooks").glob("*.py"))
+LAYERS = [
+    "__main__ cli report io",
+    "study",
+    "plots",
+    "selection ranking screening",
+    "criteria engine records candidates",
+    "models",
+    "scores resampling metrics datasets",
+    "_kernels _atomic _interrupt _progress limits __version__",
+]
+
+
+def test_the_environment_agrees_with_pyproject():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    wanted = {
+        *project["dependencies"],
+        *(d for extra in project["optional-dependencies"].values() for d in extra),
+    }
+    *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert {*conda, *pip["pip"]} == wanted | {
+        f"python{project['requires-python']}",
+        "pip",
+        "--editable .",
+    }
+
+    pins = (ROOT / "constraints.txt").read_text().lower().replace("_", "-").split()
+    assert all(re.fullmatch(r"[\w.-]+==[\w.]+", pin) for pin in pins)
+    assert {re.split("[<>=]", name)[0] for name in wanted} <= {pin.split("==")[0] for pin in pins}
+
+
+def test_imports_point_down():
+    depth = {name: level for level, layer in enumerate(LAYERS) for name in layer.split()}
+    package = ROOT / "src" / "quadscore"
+    for path in set(package.rglob("*.py")) - {package / "__init__.py"}:
+        own = path.relative_to(package).parts[0].removesuffix(".py")
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("quadscore"):
+                for name in node.module.split(".")[1:2] or [alias.name for alias in node.names]:
+                    assert depth[name] >= depth[own], f"{path.name} imports {name}"
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_a_notebook_is_in_step_executed_and_clean(chapter):
+    source = jupytext.read(ROOT / "notebooks" / f"{chapter}.py")
+    done = nbformat.read(ROOT / "notebooks" / f"{chapter}.ipynb", 4)
+
+    def cells(notebook):
+        return [(c.cell_type, c.source, c.metadata.get("tags")) for c in notebook.cells]
+
+    code = [cell for cell in done.cells if cell.cell_type == "code"]
+    assert cells(source) == cells(done), f"run `make book CHAPTER={chapter}`"
+    assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
+    assert code[0].metadata.tags == ["parameters"]
+    outputs = [output for cell in code for output in cell.outputs]
+    assert outputs and not any(
+        o.output_type == "error" or o.get("name") == "stderr" for o in outputs
+    )
+    assert str(ROOT) not in str(outputs) and "site-packages" not in str(outputs)
+
+
+def test_the_index_maps_all_22_items_to_their_captions():
+    links = re.findall(
+        r"\[(\w+ S?\d)\]\(\.\./(notebooks/\w+\.ipynb)#", (ROOT / "book/items.md").read_text()
+    )
+    counts = {"Figure ": 5, "Table ": 3, "Figure S": 9, "Table S": 5}
+    assert {item for item, _ in links} == {
+        f"{kind}{i + 1}" for kind, n in counts.items() for i in range(n)
+    }
+    for item, path in links:
+        outputs = [
+            o for cell in nbformat.read(ROOT / path, 4).cells for o in cell.get("outputs", [])
+        ]
+        assert any(
+            f'"caption-text">{item}' in o.get("data", {}).get("text/html", "") for o in outputs
+        ), item
+
+
+def test_a_changed_parameter_changes_the_result(tmp_path):
+    command = [
+        sys.executable,
+        ROOT / "book/execute.py",
+        "iris",
+        "data=wine",
+        "n_resamples=10",
+        "max_clusters=3",
+    ]
+    before = (ROOT / "notebooks/iris.ipynb").read_bytes()
+    subprocess.run([*command, "--output", tmp_path], check=True)
+    rerun = (tmp_path / "iris.ipynb").read_bytes()
+    assert b"Wine, n = 178, 63 candidates, B = 10" in rerun and b"Wine, n" not in before
+    assert (ROOT / "notebooks/iris.ipynb").read_bytes() == before
+
+
+def test_a_misspelt_parameter_is_an_error(capsys):
+    spec = importlib.util.spec_from_file_location("execute", ROOT / "book/execute.py")
+    spec.loader.exec_module(execute := importlib.util.module_from_spec(spec))
+    with pytest.raises(SystemExit, match="2"):
+        execute.main(["iris", "n_resample=5"])
+    assert "did you mean n_resamples?" in capsys.readouterr().err
+
+
+def test_the_stored_studies_are_whole_and_small():
+    for kind in study.STUDIES.values():
+        assert store.stored_units(kind(), ROOT / "results") == kind().units()
+    assert sum(path.stat().st_size for path in (ROOT / "results").rglob("*")) < 25e6
+
+
+def test_the_readme_repeats_the_scorecard():
+    stored = {name: study.load(kind(), ROOT / "results") for name, kind in study.STUDIES.items()}
+    readme = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
+    assert scorecard.headline(scorecard.simulated(summary.simulated(stored["simulated"]))) in readme
+    assert f"{sum(t.attrs['cpu_seconds'] for t in stored.values()) / 3600:.1f} CPU hours" in readme
