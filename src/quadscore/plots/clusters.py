@@ -144,8 +144,8 @@ def pairs(
             markerscale=1 + side / 4, frameon=False, ncols=1 + side // 4, **place
         )
         legend.set_in_layout(side == 1)  # otherwise it stands in the empty corner
-        for text in legend.get_texts():
-            text.set_parse_math(False)
+        for entry in legend.get_texts():
+            entry.set_parse_math(False)
     return figure
 
 
