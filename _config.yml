@@ -2,7 +2,7 @@ title: quadscore
 author: The quadscore contributors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [.venv, _build, reruns, "notebooks/*.py"]
+exclude_patterns: [".*", _build, reruns, "notebooks/*.py"]  # ".*" covers .venv and caches
 
 execute:
   execute_notebooks: "off"  # `make book` executes them first, through papermill

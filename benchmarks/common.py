@@ -16,14 +16,19 @@ def sample(design, n=300):
     return DESIGNS[design](n, random_state=0)
 
 
-def timed(work, repeats=3):
-    """The median seconds of `repeats` calls, and the last result."""
-    seconds = []
+def fastest(works, repeats, in_a_row=1):
+    """Each function's best time in seconds. They take turns, so a busy spell slows them alike."""
+    best = [np.inf] * len(works)
     for _ in range(repeats):
-        start = time.perf_counter()
-        result = work()
-        seconds.append(time.perf_counter() - start)
-    return float(np.median(seconds)), result
+        for i, work in enumerate(works):
+            best[i] = min(best[i], *(timed(work)[0] for _ in range(in_a_row)))
+    return best
+
+
+def timed(work):
+    start = time.perf_counter()
+    result = work()
+    return time.perf_counter() - start, result
 
 
 def per_bootstrap_sample(X, candidates, count):
@@ -34,7 +39,7 @@ def per_bootstrap_sample(X, candidates, count):
     candidates = make_candidates(candidates)
     engine.evaluate(X, candidates, {}, SEEDS)  # warm up
     seconds, (records, _) = timed(
-        lambda: engine.evaluate(X, candidates, {"bootstrap": count}, SEEDS), 1
+        lambda: engine.evaluate(X, candidates, {"bootstrap": count}, SEEDS)
     )
     return seconds / count, records
 

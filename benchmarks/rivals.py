@@ -3,11 +3,11 @@
 import shutil
 import subprocess
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
-from common import SEEDS, per_bootstrap_sample, sample, table, timed
-from sklearn.base import clone
+from common import SEEDS, fastest, per_bootstrap_sample, sample, table
 from sklearn.mixture import GaussianMixture
 
 from quadscore import ClusterSelector
@@ -97,14 +97,8 @@ def against_sklearn():
             rival = _same_start(X, y, covariance, kind, iterations)
             # Our first iteration makes the start that scikit-learn is handed.
             model = ParsimoniousMixture(5, covariance, init=y, tol=0, max_iter=iterations + 1)
-            repeats = 31 if n == 300 else 3
-            theirs = timed(lambda rival=rival, X=X: rival.fit(X), repeats)[0]
-            ours = timed(lambda model=model, X=X: model.fit(X), repeats)[0]
-            # A fit of one iteration measures what a call costs whatever its length.
-            their_setup, our_setup = (
-                timed(lambda e=clone(e).set_params(max_iter=limit), X=X: e.fit(X), repeats)[0]  # noqa: B008
-                for e, limit in ((rival, 1), (model, 2))
-            )
+            works = [partial(rival.fit, X), partial(model.fit, X)]
+            theirs, ours = fastest(works, 10, in_a_row=3) if n == 300 else fastest(works, 3)
             rows.append(
                 [
                     f"{n:,} × {X.shape[1]}",
@@ -113,10 +107,9 @@ def against_sklearn():
                     f"{theirs * 1e3:.1f}",
                     f"{ours * 1e3:.2f}",
                     f"**{theirs / ours:.0f}×**",
-                    f"{(theirs - their_setup) / (ours - our_setup):.0f}×",
                     f"{rival.score(X) * n:.3f} / {model.log_likelihood_:.3f}",
                 ]
             )
     header = ["Data", "Model", "Iterations", "scikit-learn, ms", "quadscore, ms", "Ratio"]
     title = "One call of `fit` with K = 5, against `GaussianMixture`"
-    return table(title, [*header, "Per iteration", "Log-likelihood, theirs / ours"], rows)
+    return table(title, [*header, "Log-likelihood, theirs / ours"], rows)

@@ -4,10 +4,11 @@ import os
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
-from common import SEEDS, per_bootstrap_sample, sample, table, timed
+from common import SEEDS, fastest, per_bootstrap_sample, sample, table, timed
 from sklearn.base import clone
 
 from quadscore import ClusterSelector, engine
@@ -66,10 +67,8 @@ def two_cores():
     rows = []
     for design in ("t52d", "t510d"):
         X, _ = sample(design)
-        one, two = (
-            timed(lambda jobs=jobs, X=X: ClusterSelector("paper", n_jobs=jobs).fit(X), 1)[0]
-            for jobs in (1, 2)
-        )
+        works = [partial(ClusterSelector("paper", n_jobs=jobs).fit, X) for jobs in (1, 2)]
+        one, two = fastest(works, 3)
         rows.append([design.upper(), f"{one:.1f}", f"{two:.1f}", f"**{one / two:.2f}×**"])
     return table(
         "All 440 with B = 100, on two cores", ["Data", "One core, s", "Two, s", "Ratio"], rows
@@ -83,10 +82,8 @@ def more_rows():
         for n in (10_000, 100_000, 1_000_000):
             X, y = sample("t510d", n)
             # The difference of two runs leaves out what a fit costs once.
-            (short, a), (long, b) = (
-                timed(lambda m=family(5, init=y, tol=0, max_iter=limit), X=X: m.fit(X))  # noqa: B008
-                for limit in (2, 12)
-            )
+            a, b = (family(5, init=y, tol=0, max_iter=limit) for limit in (2, 22))
+            short, long = fastest([partial(a.fit, X), partial(b.fit, X)], 3 + 300_000 // n)
             times.append((long - short) / (b.n_iter_ - a.n_iter_))
         ratios = [f"**{b / a:.1f}×**" for a, b in zip(times, times[1:], strict=False)]
         rows.append(
@@ -112,11 +109,9 @@ def _run(*command, **environment):
 def whole_runs():
     command = str(Path(sys.executable).with_name("quadscore"))
     with tempfile.TemporaryDirectory() as cache:
-        cold, warm = (
-            timed(lambda: _run(command, "select", "iris", NUMBA_CACHE_DIR=cache), repeats)[0]
-            for repeats in (1, 3)
-        )
-    seconds, printed = timed(lambda: _run(sys.executable, "-c", LARGE), 1)
+        select = partial(_run, command, "select", "iris", NUMBA_CACHE_DIR=cache)
+        cold, (warm,) = timed(select)[0], fastest([select], 3)
+    seconds, printed = timed(partial(_run, sys.executable, "-c", LARGE))
     K, peak = map(int, printed.split())
     megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
     rows = [

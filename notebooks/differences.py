@@ -2,7 +2,8 @@
 # # Differences and errata
 #
 # In a few places the paper as printed does not give its own results, and in others it is silent.
-# This page says how we read each one, with the evidence. It refers to the preprint.
+# This page says how we read each one, with the evidence. It refers to the preprint. Where our results
+# then differ, [the scorecard](scorecard.ipynb) says why.
 
 # %% tags=["parameters"]
 n_resamples = 100

@@ -8,6 +8,7 @@
 # %% tags=["parameters"]
 n_replicates = 100
 real_resamples = 1000  # or 100; the paper reports those two
+margin_replicates = 30  # for the look at cross-validation
 tie_resamples = 20_000  # for the close look at Iris
 seed = 0
 results = "../results"
@@ -29,7 +30,8 @@ begin()
 # %%
 real_study = Real(seed, real_resamples)
 real = stored(real_study, results, new_results)
-simulated = stored(Simulated(seed, n_replicates=n_replicates), results, new_results)
+simulated_study = Simulated(seed, n_replicates=n_replicates)
+simulated = stored(simulated_study, results, new_results)
 boundary = stored(Boundary(seed, n_replicates=n_replicates), results, new_results)
 card = scorecard.simulated(summary.simulated(simulated))
 size = f"{n_replicates} replicates, n = 300, 440 candidates, B = 100"
@@ -68,32 +70,94 @@ table(
 )
 
 # %% [markdown]
-# SIMULATION_READING
+# Where the commonest $K$ has a small share in both studies, it is little more than a draw. The other
+# differences fall into four groups. No candidate's result depends on another's, so we can test an
+# explanation by taking candidates out of the stored study and choosing again.
 #
-# ### The t families
-#
-# Our t and skew-t fits are the part least like the paper's. They begin from the hierarchical start,
-# where EMMIXskew tries random partitions, and they are accelerated, so they get further up the
-# likelihood. Since no candidate's result depends on another's, we can take them out and choose again.
-
-# %%
-gaussian = scorecard.simulated(
-    summary.simulated(evidence.without(simulated, ["student", "skew-student"]))
-)
-table(
-    scorecard.side_by_side(gaussian[gaussian["criterion"].isin(["BQH", "BQS"])]).rename(TITLES),
-    "scorecard-without-t",
-    f"BQH and BQS among the other 340 candidates, beside the paper's 440. {n_replicates} replicates, n = 300, B = 100.",
-    digits=3,
-)
+# ### BQH and BQS: the t families
 
 # %% tags=["hide-input"]
 winners = summary.picks(simulated).query("criterion == 'BQS' and data in ['flower2', 'uniform']")
 counts = pd.crosstab([winners["data"], winners["family"]], winners["n_clusters"]).rename(TITLES)
 table(counts.add_prefix("K = "), "bqs-winners", f"Which family BQS picks, at which K. {size}.")
 
+
+def rescored(fits, criteria, designs=("flower2", "uniform")):
+    found = scorecard.simulated(summary.simulated(fits[fits["data"].isin(designs)]))
+    return scorecard.side_by_side(found[found["criterion"].isin(criteria)]).rename(TITLES)
+
+
+table(
+    rescored(evidence.without(simulated, ["student", "skew-student"]), ["BQH", "BQS"]),
+    "scorecard-without-t",
+    f"Our picks without the t families, beside the paper's. {size}, less those 100.",
+    digits=3,
+)
+
 # %% [markdown]
-# T_READING
+# BQH and BQS agree with the paper within Monte Carlo error. BQS's largest shortfall is on Uniform.
+# There and on Flower2, the two designs that are not elliptical, most of its picks with too many
+# clusters are t mixtures, and without them the shortfall shrinks. A t mixture is scored by its partition, whose pieces are
+# compact however much the components overlap, so one that tiles a flat region evenly on most
+# resamples scores well. These fits are the least like the paper's: ours begin from the hierarchical
+# start where EMMIXskew tries random partitions. We have no EMMIXskew refits of these resamples, so
+# that last step of the explanation is untested.
+#
+# ### ICL: soft or hard assignment
+#
+# We compute ICL as the paper defines it, with the posterior's entropy. mclust uses the hard
+# assignment, which charges less for overlap. For the Gaussian models the stored results give both.
+
+# %% tags=["hide-input"]
+hard = evidence.with_hard_icl(simulated, simulated_study)
+soft = simulated[simulated["family"] == "parsimonious"]
+both = {"entropy": rescored(soft, ["ICL"]), "hard": rescored(hard, ["ICL"])}
+table(
+    pd.concat(both, names=["ICL by"]).droplevel("criterion"),
+    "scorecard-icl",
+    f"ICL among the 140 Gaussian models. {n_replicates} replicates, n = 300.",
+    digits=3,
+)
+
+# %% [markdown]
+# The paper's figures are nearer the hard version's on both designs, which suggests that its ICL was
+# its software's. As defined, ICL is a stronger rival to BQS than the paper found.
+#
+# ### Cross-validation: partly explained
+#
+# On T52D our cross-validated criteria do better than the paper's, and on T510D a little worse. A
+# wider margin, with the standard deviation in place of the standard error, makes the picks noisier.
+
+# %% tags=["hide-input"]
+margins = {"standard error": 1.96, "standard deviation": 1.96 * 10**0.5}
+rows = {}
+for name in ("t52d", "t510d"):
+    small = Simulated(seed, candidates="default", n_replicates=margin_replicates, data=name)
+    found = evidence.by_delta(small, margins).pivot_table("ari", "criterion", "margin", sort=False)
+    published = card[card["design"] == name].set_index("criterion")["ari_mean_paper"]
+    rows[TITLES[name]] = found.assign(paper=published)
+table(
+    pd.concat(rows, names=["design"]),
+    "scorecard-margins",
+    f"Mean ARI under each margin. {margin_replicates} replicates, n = 300, the 210 default candidates.",
+)
+
+# %% [markdown]
+# That moves most of the means towards the paper's, but only part of the way, and it is a guess about
+# code that we have not seen. Nor does it account for CVLK, which has no margin and differs too.
+# Our three criteria equal their definitions, computed fit by fit, in the tests.
+#
+# ### AIC, QH and QS: spurious optima
+
+# %% tags=["hide-input"]
+winners = summary.picks(simulated).query("criterion in ['AIC', 'QH', 'QS']")
+shares = 100 * pd.crosstab(winners["criterion"], winners["family"], normalize="index")
+table(shares, "in-sample-winners", f"Per cent of picks from each family. {size}.", 0)
+
+# %% [markdown]
+# These three reward whichever flexible fit found the most extreme optimum, and that depends on the
+# start and on what counts as singular. Their habit of choosing too many clusters repeats, but not
+# each mean.
 #
 # ## Real data
 #
@@ -139,9 +203,8 @@ agrees on all four data sets for {listing(same.index[same == 4])}, and on at mos
 """)
 
 # %% [markdown]
-# AIC, QH and QS reward spurious optima, and which of those a fit finds depends on its start, so only
-# their habit of choosing too many clusters repeats. The cross-validated picks rest on one random
-# division into folds.
+# The picks that differ are mostly those of the in-sample and cross-validated criteria, as in the
+# simulations. Here the latter also rest on a single random division into folds.
 #
 # ### Iris is a tie
 #
@@ -151,7 +214,7 @@ agrees on all four data sets for {listing(same.index[same == 4])}, and on at mos
 # %%
 pair = [EigenRatioMixture(K, 100, init="kmedoids") for K in (2, 3)]
 tie = ClusterSelector(pair, ["BQS", "BQH"], n_resamples=tie_resamples, random_state=seed)
-tie.fit(datasets.load_iris()[0])
+tie = tie.fit(datasets.load_iris()[0])
 
 # %% tags=["hide-input"]
 rows = {}
@@ -171,6 +234,23 @@ table(
 # their Monte Carlo error at either of the paper's sizes, so a run can go either way. The paper's
 # went to three, and ours to two.
 #
+# ### Banknote's tie depends on the start
+
+# %% tags=["remove-input"]
+notes = summary.score_path(
+    real[(real["data"] == "banknote") & (real["n_resamples"] == real_resamples)]
+)
+with_it, without_it = (
+    rows.groupby("n_clusters")["score"].max()
+    for rows in (notes, notes[~notes["model"].str.contains("init=kmeans")])
+)
+say(f"""
+The paper's BQS picks four clusters at B = 100 and three at B = 1000. At B = {real_resamples}, our best
+bounds are {with_it[3]:.3f} for three and {with_it[4]:.3f} for four. The lead belongs to the k-means
+start, which here is the best of ten runs. Without it they are {without_it[3]:.3f} and {without_it[4]:.3f}.
+""")
+
+# %% [markdown]
 # ### Olive turns on the failure rule
 
 # %% tags=["hide-input"]
@@ -202,8 +282,9 @@ table(
 #
 # ### R agrees on the same resamples
 #
-# Neither result comes from our fits. Here mclust refits the same bootstrap samples, from PAM's start
-# on Iris and from its own on Olive. It ranks the rivals as we do.
+# Here mclust refits the same bootstrap samples, from PAM's start on Iris and from its own on Olive.
+# It ranks the rivals as we do, and fails as often. On Iris it checks the start and the EM path, since
+# mclust has no eigen-ratio bound; the tests check the bound against otrimle's log-likelihoods.
 
 # %%
 table(

@@ -108,6 +108,19 @@ def by_delta(study: Simulated, deltas: dict[str, float]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["criterion", "margin", "ari"])
 
 
+def with_hard_icl(stored: pd.DataFrame, study: Simulated) -> pd.DataFrame:
+    """The Gaussian models' stored rows, with ICL as mclust defines it: on the hard assignment.
+
+    By (S8) that likelihood is n (QH - c), and AIC less BIC gives the number of parameters.
+    """
+    rows, n = stored[stored["family"] == "parsimonious"].reset_index(drop=True), study.n_samples
+    p = rows["data"].map({name: study.sample((name, 0))[0].shape[1] for name in study.data})
+    n_parameters = ((rows["AIC"] - rows["BIC"]) / (np.log(n) - 2)).round()
+    return rows.assign(
+        ICL=2 * n * (rows["QH"] - p * np.log(2 * np.pi) / 2) - n_parameters * np.log(n)
+    )
+
+
 def without(stored: pd.DataFrame, families: Iterable[str]) -> pd.DataFrame:
     """Stored results as if some families had not run, which changes nothing for the others."""
     return stored[~stored["family"].isin(list(families))].reset_index(drop=True)
