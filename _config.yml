@@ -28,7 +28,6 @@ sphinx:
     autodoc_typehints: none
     autodoc_member_order: bysource
     default_role: literal
-    napoleon_use_ivar: true
     myst_heading_anchors: 3
     nb_render_markdown_format: myst
     html_static_path: [book/_static]

@@ -122,9 +122,9 @@ table(
 # [Cluster boundaries](boundaries.ipynb#the-split-points) computes them in two ways. Its standard
 # errors are also about ten times those that the paper states for the same number of draws.
 #
-# ## Choices where the paper is silent
+# ## Our choices
 #
-# | matter | here | the paper's software |
+# | matter | here | the paper, or its software |
 # | --- | --- | --- |
 # | Invalid fit | A cluster is empty, or its covariance is singular. A partition that cannot be scored still counts for CH, ASW, FW and the likelihood criteria. | Each package has its own tests. |
 # | Iteration limit | The fit is used, and flagged. The limit is 1,000. | The paper counts non-convergence as invalid. |

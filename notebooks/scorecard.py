@@ -95,7 +95,7 @@ table(
 )
 
 # %% [markdown]
-# BQH and BQS agree with the paper within Monte Carlo error. BQS's largest shortfall is on Uniform.
+# BQH and BQS agree with the paper to about two standard errors. BQS's largest shortfall is on Uniform.
 # There and on Flower2, the two designs that are not elliptical, most of its picks with too many
 # clusters are t mixtures, and without them the shortfall shrinks. A t mixture is scored by its partition, whose pieces are
 # compact however much the components overlap, so one that tiles a flat region evenly on most

@@ -215,7 +215,7 @@ def evaluate(
     extras: Collection[str] = (),
     distinct: int | None = None,
     n_jobs: int | None = 1,
-    progress: Callable[[], object] = lambda: None,
+    progress: Callable[[Scheme], object] = lambda scheme: None,
 ) -> tuple[Records, FullFits]:
     """Fit each candidate once to X, and once to each resample that `plan` counts by scheme.
 
@@ -246,7 +246,7 @@ def evaluate(
             for i, message in outcome.errors.items():
                 errors.setdefault((scheme, i), message)
             if not job.stop[0]:
-                progress()
+                progress(scheme)
         full = kept["full"]
         n_clusters, n_parameters = np.full((2, M), np.nan)
         for i, candidate in enumerate(candidates):

@@ -142,7 +142,7 @@ class ClusterSelector(ClusterMixin, BaseEstimator):
         data = screening.screen(new._X, new._column_names(), rows, self.ties, self.outliers, seeds)
         if plan.get("fold", 0) > len(data.X):
             raise ValueError(f"{self.n_folds} folds need as many rows, and there are {len(data.X)}")
-        with progress_bar(1 + sum(plan.values()), "samples", self.verbose) as bar:
+        with progress_bar(sum(plan.values()), "resamples", self.verbose) as bar:
             new.records_, new._fits = engine.evaluate(
                 data.X,
                 candidates,
@@ -151,7 +151,8 @@ class ClusterSelector(ClusterMixin, BaseEstimator):
                 extras=names,
                 distinct=data.distinct,
                 n_jobs=self.n_jobs,
-                progress=bar.update,
+                # The full data may include compiling, which would inflate the time left.
+                progress=lambda scheme: bar.unpause() if scheme == "full" else bar.update(),
             )
         new._seeds, new._spread, new.outliers_ = seeds, data.spread, data.outliers
         new._data_notes = list(data.notes)

@@ -13,7 +13,7 @@ from quadscore._kernels.layout import Array
 from quadscore.io import Dataset
 from quadscore.selection import ClusterSelector
 
-NEAR_TIE = 0.9  # a K that wins a smaller share of the redraws is called a near tie
+NEAR_TIE = 0.95  # a K that wins a smaller share of the redraws is called a near tie
 
 
 @dataclass
