@@ -82,6 +82,13 @@ def test_fewer_distinct_rows_than_k():
     assert table["reason"][table["n_clusters"] > 3].str.contains("distinct rows").all()
 
 
+def test_wide_data_warns_and_out_of_bag_scoring_gets_it_right():
+    group = np.arange(400) % 2
+    data = np.random.default_rng(0).standard_normal((400, 50)) + 2 * group[:, None]
+    selector = select(data, "compare with OQS", n_clusters=range(1, 4), n_resamples=6)
+    assert adjusted_rand(selector.rerank("OQS").labels_, group) == 1
+
+
 def test_ratings():
     group = np.arange(300) % 2
     noise = 0.7 * np.random.default_rng(1).standard_normal((300, 4))

@@ -20,6 +20,7 @@ TIED_VALUES, TIED_ROWS = 12, 3
 # leaves out 2% of the rows at each end, and five at most: a larger group is in nearly every
 # bootstrap sample, and so can be a cluster.
 OUTLIER_GAP, OUTLIER_SHARE, OUTLIER_ROWS = 1.5, 0.02, 5
+WIDE_ROWS = 10  # with fewer rows to a column, the bootstrap score is apt to overfit
 _LARGEST, _SMALLEST = 1e100, 1e-100  # so that squares stay finite and nonzero
 
 

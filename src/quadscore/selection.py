@@ -232,6 +232,12 @@ class ClusterSelector(ClusterMixin, BaseEstimator):
                 f"the winner has K = {self.n_clusters_}, the top of the range tried; widen the "
                 "range (n_clusters, or --clusters)"
             )
+        n, p = self._X.shape
+        if names[0] in ("BQH", "BQS") and self.n_clusters_ > 1 and n < screening.WIDE_ROWS * p:
+            self.notes_.append(
+                f"with {n} rows for {p} columns, {names[0]} may choose too many clusters, as most "
+                f"of the rows that it scores were in the fit; compare with O{names[0][1:]}"
+            )
         if not self._spread:
             self.notes_ += screening.flat_clusters(self._X, self.labels_, self._column_names())
 
