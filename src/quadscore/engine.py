@@ -101,7 +101,7 @@ class _Job:
         sample = everyone if keep else Sample(everyone.points, weights, self.frame, self.stop)
         starts = Starts(sample, seeds, self.max_clusters)
         sums = np.zeros((len(self.candidates), scoring.RECORD))
-        outcomes = np.full((len(self.candidates), 2), layout.EMPTY)
+        outcomes = np.zeros((len(self.candidates), 2), dtype=np.int64)
         done: dict[Any, tuple[fits.Fits, fits.Scored]] = {}
         previous = None
         for (key, _), members in self.batches.items():
@@ -162,7 +162,6 @@ class _Job:
             return
         if keep:
             outcome.parts[i] = fit
-        trial.n_iter[0, i] = 0
         trial.status[0, i] = layout.UNSCORABLE if fit.params is None else layout.CONVERGED
         if fit.params is not None:
             hard, smooth = point_scores(self.X, fit.params)
@@ -232,22 +231,23 @@ def evaluate(
     parallel = Parallel(n_jobs, prefer="threads", return_as="generator", batch_size=1)
 
     def work() -> tuple[Records, FullFits]:
-        kept: dict[str, _Outcome] = {}
         outcomes = parallel(delayed(job.run)(*task) for task in tasks if not job.stop[0])
         for outcome, (scheme, index, _) in zip(outcomes, tasks, strict=True):
-            kept.setdefault(scheme, outcome)
-            if scheme == "bootstrap" and "FW" in extras:
-                if index > 0:
-                    outcome.trial.from_previous[0] = _disagreement(outcome, kept["previous"])
-                    outcome.trial.from_first[0] = _disagreement(outcome, kept[scheme])
-                kept["previous"] = outcome
+            if scheme == "full":
+                full = outcome
+            elif scheme == "bootstrap" and "FW" in extras:
+                if index == 0:
+                    first = previous = outcome
+                else:
+                    outcome.trial.from_previous[0] = _disagreement(outcome, previous)
+                    outcome.trial.from_first[0] = _disagreement(outcome, first)
+                    previous = outcome
             for column in fields(Trials):
                 getattr(trials[scheme], column.name)[index] = getattr(outcome.trial, column.name)[0]
             for i, message in outcome.errors.items():
                 errors.setdefault((scheme, i), message)
             if not job.stop[0]:
                 progress(scheme)
-        full = kept["full"]
         n_clusters, n_parameters = np.full((2, M), np.nan)
         for i, candidate in enumerate(candidates):
             if candidate.family != OTHER:

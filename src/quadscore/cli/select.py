@@ -56,14 +56,18 @@ def _read(options: Namespace) -> io.Dataset:
     )
 
 
+def _bulk(X: pd.DataFrame) -> pd.DataFrame:
+    """X without its gross outliers, which would swamp a column's spread."""
+    return X.mask(gross_outliers(X.to_numpy()))
+
+
 def _standardize(X: pd.DataFrame) -> pd.DataFrame:
-    """Unit variance, measured without gross outliers, which would squash the other rows."""
-    bulk = X.mask(gross_outliers(X.to_numpy()))
+    bulk = _bulk(X)
     return (X - bulk.mean()) / bulk.std().replace(0, 1).fillna(1)
 
 
 def _scale_note(X: pd.DataFrame) -> list[str]:
-    spread = X.mask(gross_outliers(X.to_numpy())).std()
+    spread = _bulk(X).std()
     if not spread.max() > SCALE_RATIO * spread.min() > 0:
         return []
     return [

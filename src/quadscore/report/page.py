@@ -14,6 +14,7 @@ import numpy as np
 
 from quadscore import __version__, criteria
 from quadscore._atomic import atomic_write
+from quadscore._kernels.layout import Array
 from quadscore.report import text
 from quadscore.report.findings import Findings
 
@@ -46,9 +47,8 @@ def _telling_columns(findings: Findings) -> list[int]:
     return sorted(np.argsort(-between.to_numpy(), kind="stable")[:MAX_PAIRS].tolist())
 
 
-def _centre_rows(findings: Findings) -> list[list[str]]:
-    """A column per cluster, in the file's own units."""
-    keep = np.delete(np.arange(len(findings.X)), findings.selector.outliers_)
+def _centre_rows(findings: Findings, keep: Array) -> list[list[str]]:
+    """A column per cluster, in the file's own units, over the rows in `keep`."""
     X = findings.data.X.iloc[keep]
     means = X.groupby(findings.selector.labels_[keep]).mean()
     sizes = findings.sizes[means.index]
@@ -56,7 +56,7 @@ def _centre_rows(findings: Findings) -> list[list[str]]:
     rows.append(["share", *(f"{size / len(findings.X):.0%}" for size in sizes)])
     for name, spread in X.std().items():
         # Enough digits to show a hundredth of the column's spread, whatever its offset.
-        digits = max(3, 3 + int(np.log10(max(means[name].abs().max() / spread, 1))) + 1)
+        digits = 4 + int(np.log10(max(means[name].abs().max() / spread, 1)))
         rows.append([str(name), *(f"{mean:.{digits}g}" for mean in means[name])])
     return rows
 
@@ -79,7 +79,7 @@ def write_page(path: Path, findings: Findings) -> None:
         ari=findings.ari(selector.labels_),
         contenders=text.contender_rows(findings, 10),
         picks=text.pick_rows(findings),
-        centres=_centre_rows(findings),
+        centres=_centre_rows(findings, keep),
         n_shown=len(shown),
         path=_image(lambda ax: plots.score_path(selector, ax), 9.5, 3.8),
         pairs=_image(
