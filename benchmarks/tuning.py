@@ -15,8 +15,8 @@ import numpy as np
 from common import tables
 
 from quadscore import AutoCluster
-from quadscore.auto.recipe import Recipe
-from quadscore.auto.vote import Vote
+from quadscore.applied.auto.recipe import Recipe
+from quadscore.applied.auto.vote import Vote
 from quadscore.datasets.awkward import KINDS, awkward
 from quadscore.metrics import adjusted_rand
 from quadscore.resampling import Seeds

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from quadscore._moved import MovedModules
 
 if TYPE_CHECKING:
-    from quadscore.auto import AutoCluster
+    from quadscore.applied.auto import AutoCluster
     from quadscore.clustering import load
     from quadscore.leave_one_out import leave_one_out_score
     from quadscore.scores import ClusterParams, hard_score, smooth_score
@@ -27,7 +27,7 @@ __all__ = [
     "smooth_score",
 ]
 _HOMES = {
-    "AutoCluster": "quadscore.auto",
+    "AutoCluster": "quadscore.applied.auto",
     "ClusterParams": "quadscore.scores",
     "ClusterSelector": "quadscore.selection",
     "hard_score": "quadscore.scores",
@@ -36,7 +36,7 @@ _HOMES = {
     "smooth_score": "quadscore.scores",
 }
 
-sys.meta_path.append(MovedModules())
+sys.meta_path.insert(0, MovedModules())
 
 
 def __getattr__(name: str) -> Any:

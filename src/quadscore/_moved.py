@@ -6,11 +6,14 @@ import sys
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
+from importlib.util import find_spec
 from types import ModuleType
 from typing import Any
 
 MOVED = {
-    "quadscore.auto.merging": "quadscore._retired.merging",
+    "quadscore.auto": "quadscore.applied.auto",
+    "quadscore.auto.merging": "quadscore.applied._retired.merging",
+    "quadscore.models.latent": "quadscore.applied.auto.latent",
     "quadscore.study.beyond_k": "quadscore.study.book.iris_partitions",
     "quadscore.study.beyond_tables": "quadscore.study.book.beyond_tables",
     "quadscore.study.chapter": "quadscore.study.book.chapter",
@@ -25,14 +28,33 @@ MOVED = {
 }
 
 
+def new_path(path: str) -> str | None:
+    """Where the module of this released path is now, or None if it has not moved."""
+    if path in MOVED:
+        return MOVED[path]
+    package, _, name = path.rpartition(".")
+    if not package:
+        return None
+    new_package = new_path(package)
+    if new_package is None:
+        return None
+    return f"{new_package}.{name}"
+
+
 class MovedModules(MetaPathFinder, Loader):
-    """Answers an import of an old path with the very module that stands at the new one."""
+    """Answers an import of an old path with the very module that stands at the new one.
+
+    It must come before Python's own finders. They would load a moved package's modules a second
+    time, under their old names.
+    """
 
     def find_spec(self, fullname: str, path: Any, target: Any = None) -> ModuleSpec | None:
-        if fullname not in MOVED:
+        home = new_path(fullname)
+        if home is None or find_spec(home) is None:
             return None
-        return ModuleSpec(fullname, self)
+        return ModuleSpec(fullname, self, loader_state=home)
 
     def exec_module(self, module: ModuleType) -> None:
+        assert module.__spec__ is not None
         # Python returns whatever it finds in `sys.modules` once this has run.
-        sys.modules[module.__name__] = import_module(MOVED[module.__name__])
+        sys.modules[module.__name__] = import_module(module.__spec__.loader_state)

@@ -8,7 +8,7 @@ import pytest
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from quadscore import AutoCluster
-from quadscore.auto import estimator, merging
+from quadscore.applied.auto import estimator, merging
 from quadscore.datasets.awkward import KINDS, awkward
 from quadscore.metrics import adjusted_rand
 

@@ -10,9 +10,9 @@ from sklearn.cluster import KMeans
 from sklearn.metrics import adjusted_rand_score as ari
 
 from quadscore import AutoCluster, load
+from quadscore.applied.auto import latent
+from quadscore.applied.auto.latent import Answers
 from quadscore.datasets import answers, load_iris
-from quadscore.models import latent
-from quadscore.models.latent import Answers
 
 
 def fit(frame, sample_weight=None, **settings):

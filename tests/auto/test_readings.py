@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from quadscore import AutoCluster, thresholds
-from quadscore.auto import verdict
-from quadscore.auto.search import Search
+from quadscore.applied.auto import verdict
+from quadscore.applied.auto.search import Search
 from quadscore.datasets import load_iris
 from quadscore.datasets.awkward import awkward
 from quadscore.metrics import adjusted_rand

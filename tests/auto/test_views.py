@@ -7,8 +7,8 @@ import pytest
 from scipy.spatial.distance import cdist
 from scipy.stats import multivariate_normal
 
-from quadscore.auto import neighbours, screening, views
-from quadscore.auto.recipe import Recipe
+from quadscore.applied.auto import neighbours, screening, views
+from quadscore.applied.auto.recipe import Recipe
 from quadscore.clustering.gaussians import drawn, partial_scores
 from quadscore.preparation import Rows
 from quadscore.resampling import Seeds

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from quadscore.auto import vote
-from quadscore.auto.polls import Poll
-from quadscore.auto.recipe import Recipe
+from quadscore.applied.auto import vote
+from quadscore.applied.auto.polls import Poll
+from quadscore.applied.auto.recipe import Recipe
 from quadscore.metrics import adjusted_rand
 
 ROWS = np.arange(60)

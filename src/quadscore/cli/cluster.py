@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from argparse import Namespace
 
-from quadscore.auto import AutoCluster
+from quadscore.applied.auto import AutoCluster
 from quadscore.cli import announce_compiling, say
 from quadscore.cli.finishing import check_outputs, command, finish
 from quadscore.cli.reading import estimator_arguments, read

@@ -12,7 +12,7 @@ from scipy.special import ndtri, softmax
 from scipy.stats import rankdata
 
 from quadscore._support.checks import Array
-from quadscore.models.latent import MAX_STEPS, Answers, posterior
+from quadscore.applied.auto.latent import MAX_STEPS, Answers, posterior
 
 _PLACES = np.linspace(-3.5, 3.5, 21)
 _LOG_WEIGHTS = np.log(softmax(-(_PLACES**2) / 2))

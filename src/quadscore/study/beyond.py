@@ -13,8 +13,8 @@ from sklearn.base import clone
 
 from quadscore import datasets
 from quadscore._support.checks import Array, check_choice, check_count
-from quadscore.auto import AutoCluster
-from quadscore.auto.recipe import Recipe
+from quadscore.applied.auto import AutoCluster
+from quadscore.applied.auto.recipe import Recipe
 from quadscore.datasets.awkward import KINDS, awkward
 from quadscore.datasets.simulated import Sample
 from quadscore.metrics import adjusted_rand

@@ -12,10 +12,10 @@ import numpy as np
 from quadscore import criteria, engine
 from quadscore._support.checks import Array
 from quadscore._support.progress import Progress
-from quadscore.auto import weighting
-from quadscore.auto.neighbours import Graph
-from quadscore.auto.polls import Poll
-from quadscore.auto.views import View
+from quadscore.applied.auto import weighting
+from quadscore.applied.auto.neighbours import Graph
+from quadscore.applied.auto.polls import Poll
+from quadscore.applied.auto.views import View
 from quadscore.candidates import Candidate
 from quadscore.clustering import Clustering, tail_allowance
 from quadscore.explaining.words import translate

@@ -11,10 +11,10 @@ import numpy as np
 from scipy.special import expit
 
 from quadscore._support.checks import Array
-from quadscore.auto import finishing
-from quadscore.auto.polls import locate
-from quadscore.auto.search import Search
-from quadscore.auto.vote import rands
+from quadscore.applied.auto import finishing
+from quadscore.applied.auto.polls import locate
+from quadscore.applied.auto.search import Search
+from quadscore.applied.auto.vote import rands
 from quadscore.clustering import Clustering
 from quadscore.thresholds import DIFFERENT, READING_SHARE, READINGS, SEED_NOISE
 

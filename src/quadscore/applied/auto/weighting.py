@@ -13,7 +13,7 @@ from sklearn.base import clone
 from sklearn.exceptions import ConvergenceWarning
 
 from quadscore._support.checks import Array
-from quadscore.auto.views import View
+from quadscore.applied.auto.views import View
 from quadscore.models.base import Mixture
 from quadscore.preparation import Rows
 from quadscore.preparation.repeats import distinct_rows

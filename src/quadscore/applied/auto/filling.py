@@ -9,8 +9,8 @@ import numpy as np
 
 from quadscore import criteria, engine
 from quadscore._support.checks import Array
-from quadscore.auto.mixtures import QUICK
-from quadscore.auto.views import View, least_skewed
+from quadscore.applied.auto.mixtures import QUICK
+from quadscore.applied.auto.views import View, least_skewed
 from quadscore.candidates import make_candidates
 from quadscore.clustering.gaussians import drawn
 from quadscore.models import ParsimoniousMixture

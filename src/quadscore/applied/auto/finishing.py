@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from quadscore._support.checks import Array
-from quadscore.auto import peeling
-from quadscore.auto.weighting import as_fitted
+from quadscore.applied.auto import peeling
+from quadscore.applied.auto.weighting import as_fitted
 from quadscore.clustering import Clustering, tail_allowance
 from quadscore.clustering.gaussians import partial_scores
 from quadscore.preparation import Rows

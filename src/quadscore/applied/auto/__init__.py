@@ -1,5 +1,5 @@
 """`AutoCluster`: our own answer to "what are the groups in this table?"."""
 
-from quadscore.auto.estimator import AutoCluster
+from quadscore.applied.auto.estimator import AutoCluster
 
 __all__ = ["AutoCluster"]

@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from quadscore._support.checks import Array
-from quadscore.auto import neighbours
-from quadscore.auto.recipe import Recipe
-from quadscore.auto.screening import linked_columns, peaked_columns
+from quadscore.applied.auto import neighbours
+from quadscore.applied.auto.recipe import Recipe
+from quadscore.applied.auto.screening import linked_columns, peaked_columns
 from quadscore.preparation import Rows
 from quadscore.preparation.scaling import Scaling, logarithms
 from quadscore.scores import ClusterParams

@@ -9,9 +9,9 @@ import pandas as pd
 from scipy.special import chdtri
 
 from quadscore._support.checks import Array
-from quadscore.auto import item_view, share_view
-from quadscore.auto.readings import Reading, Readings
-from quadscore.auto.vote import Vote, instability
+from quadscore.applied.auto import item_view, share_view
+from quadscore.applied.auto.readings import Reading, Readings
+from quadscore.applied.auto.vote import Vote, instability
 from quadscore.explaining.words import counted, joined
 from quadscore.preparation import Rows
 from quadscore.preparation.checks import column_names, named_columns

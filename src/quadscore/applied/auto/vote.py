@@ -13,8 +13,8 @@ from scipy.special import softmax
 
 from quadscore._kernels import partitions
 from quadscore._support.checks import Array
-from quadscore.auto.polls import Poll
-from quadscore.auto.recipe import Recipe
+from quadscore.applied.auto.polls import Poll
+from quadscore.applied.auto.recipe import Recipe
 from quadscore.thresholds import SEED_NOISE, SMALLEST_GROUP
 
 # A lighter voter could hardly move a mean, and such voters are most of the work.

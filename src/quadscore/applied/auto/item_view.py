@@ -15,13 +15,13 @@ from sklearn.utils.extmath import randomized_svd
 
 from quadscore._support.checks import Array
 from quadscore._support.interrupt import stop_flag
-from quadscore.auto import weighting
-from quadscore.auto.neighbours import Graph
-from quadscore.auto.polls import Poll
+from quadscore.applied.auto import latent, weighting
+from quadscore.applied.auto.latent import Answers, LatentClasses
+from quadscore.applied.auto.neighbours import Graph
+from quadscore.applied.auto.polls import Poll
 from quadscore.clustering import Clustering, tail_allowance
 from quadscore.clustering.classes import Item, gaussian_pieces
-from quadscore.models import latent, scale
-from quadscore.models.latent import Answers, LatentClasses
+from quadscore.models import scale
 from quadscore.models.sample import Frame, Sample
 from quadscore.models.starts import Starts
 from quadscore.preparation import Rows

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quadscore.auto.readings import Reading, Readings
+from quadscore.applied.auto.readings import Reading, Readings
 from quadscore.explaining.words import counted
 from quadscore.thresholds import (
     CLEAR,

@@ -12,7 +12,7 @@ from itertools import takewhile
 import numpy as np
 
 from quadscore._support.checks import Array
-from quadscore.auto.views import View
+from quadscore.applied.auto.views import View
 from quadscore.clustering import Clustering
 from quadscore.preparation import Rows, Step
 from quadscore.preparation.columns import Columns

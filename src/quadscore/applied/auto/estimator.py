@@ -17,11 +17,11 @@ from quadscore._support.checks import Array, check_count
 from quadscore._support.limits import MAX_CLUSTERS
 from quadscore._support.progress import Progress, progress_of_fit
 from quadscore._support.threads import one_blas_thread
-from quadscore.auto import account, filling, verdict, vote
-from quadscore.auto.finishing import nearest_clusters
-from quadscore.auto.readings import Reading, Readings
-from quadscore.auto.recipe import Recipe
-from quadscore.auto.search import Search
+from quadscore.applied.auto import account, filling, verdict, vote
+from quadscore.applied.auto.finishing import nearest_clusters
+from quadscore.applied.auto.readings import Reading, Readings
+from quadscore.applied.auto.recipe import Recipe
+from quadscore.applied.auto.search import Search
 from quadscore.candidates import cluster_counts
 from quadscore.engine import subsampling
 from quadscore.preparation import (

@@ -10,12 +10,12 @@ import numpy as np
 
 from quadscore._support.limits import MAX_CLUSTERS
 from quadscore._support.progress import Progress
-from quadscore.auto import item_view, mixtures, share_view
-from quadscore.auto.neighbours import Graph
-from quadscore.auto.polls import Poll
-from quadscore.auto.recipe import Recipe
-from quadscore.auto.views import View, views
-from quadscore.auto.vote import Vote
+from quadscore.applied.auto import item_view, mixtures, share_view
+from quadscore.applied.auto.neighbours import Graph
+from quadscore.applied.auto.polls import Poll
+from quadscore.applied.auto.recipe import Recipe
+from quadscore.applied.auto.views import View, views
+from quadscore.applied.auto.vote import Vote
 from quadscore.preparation import Rows
 from quadscore.thresholds import (
     FIRST_RUNGS,
