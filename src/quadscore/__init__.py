@@ -11,10 +11,10 @@ from quadscore._moved import MovedModules
 
 if TYPE_CHECKING:
     from quadscore.applied.auto import AutoCluster
+    from quadscore.applied.selection import ClusterSelector
     from quadscore.clustering import load
     from quadscore.leave_one_out import leave_one_out_score
     from quadscore.scores import ClusterParams, hard_score, smooth_score
-    from quadscore.selection import ClusterSelector
 
 __version__ = "0.4.0"
 __all__ = [
@@ -29,7 +29,7 @@ __all__ = [
 _HOMES = {
     "AutoCluster": "quadscore.applied.auto",
     "ClusterParams": "quadscore.scores",
-    "ClusterSelector": "quadscore.selection",
+    "ClusterSelector": "quadscore.applied.selection",
     "hard_score": "quadscore.scores",
     "leave_one_out_score": "quadscore.leave_one_out",
     "load": "quadscore.clustering",

@@ -7,10 +7,10 @@ from sklearn.cluster import KMeans
 
 from quadscore import ClusterSelector, criteria, datasets
 from quadscore._kernels.layout import NOT_RUN
+from quadscore.applied.selection import SelectionWarning
 from quadscore.engine import racing, subsampling
 from quadscore.metrics import adjusted_rand
 from quadscore.records import Records, Trials
-from quadscore.selection import SelectionWarning
 
 pytestmark = pytest.mark.filterwarnings("ignore::quadscore.selection.SelectionWarning")
 

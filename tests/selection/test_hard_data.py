@@ -14,13 +14,13 @@ from sklearn.cluster import DBSCAN, KMeans
 
 from quadscore import ClusterSelector, smooth_score
 from quadscore._support import limits
+from quadscore.applied.selection import SelectionWarning, advice
 from quadscore.datasets import DESIGNS, REAL
 from quadscore.engine import View, indices, passes
 from quadscore.metrics import adjusted_rand, average_silhouette
 from quadscore.models import starts
 from quadscore.preparation import Rows, prepare
 from quadscore.resampling import Seeds
-from quadscore.selection import SelectionWarning, advice
 
 Y = np.arange(180) % 3
 X = np.array([[0, 0, 0], [7, 0, 3], [0, 8, -3]])[Y] + np.random.default_rng(0).standard_normal(

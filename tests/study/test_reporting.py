@@ -11,8 +11,8 @@ from sklearn.metrics import davies_bouldin_score
 from tqdm import tqdm
 
 from quadscore import datasets, study
+from quadscore.applied.selection import SelectionWarning
 from quadscore.cli import main
-from quadscore.selection import SelectionWarning
 from quadscore.study import export, runner, summary
 
 SMALL = {"candidates": "kmeans", "n_clusters": [1, 2, 3], "n_resamples": 4}

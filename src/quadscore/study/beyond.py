@@ -15,11 +15,11 @@ from quadscore import datasets
 from quadscore._support.checks import Array, check_choice, check_count
 from quadscore.applied.auto import AutoCluster
 from quadscore.applied.auto.recipe import Recipe
+from quadscore.applied.selection import ClusterSelector, SelectionWarning
 from quadscore.datasets.awkward import KINDS, awkward
 from quadscore.datasets.simulated import Sample
 from quadscore.metrics import adjusted_rand
 from quadscore.resampling import Seeds
-from quadscore.selection import ClusterSelector, SelectionWarning
 from quadscore.study import public_tables
 from quadscore.study.base import Study, Unit
 from quadscore.study.experiments import Simulated

@@ -18,9 +18,9 @@ from matplotlib import pyplot
 from PIL import Image as Bitmap
 
 from quadscore._support.checks import Array
+from quadscore.applied.selection import SelectionWarning
 from quadscore.plots import STYLE
 from quadscore.plots.experiments import path_panels
-from quadscore.selection import SelectionWarning
 from quadscore.study import summary
 from quadscore.study.book import parameters
 from quadscore.study.book._drawn import drawn

@@ -14,10 +14,10 @@ from sklearn.base import clone
 
 from quadscore import criteria, datasets, engine, metrics
 from quadscore._support.checks import Array
+from quadscore.applied.selection import ClusterSelector
 from quadscore.candidates import make_candidates
 from quadscore.models import ParsimoniousMixture
 from quadscore.resampling import Seeds, row_weights
-from quadscore.selection import ClusterSelector
 from quadscore.study import summary
 from quadscore.study.book._departures import hard_icl
 from quadscore.study.book.scorecard import candidate_name, published

@@ -10,7 +10,7 @@ import pandas as pd
 
 from quadscore import engine
 from quadscore._support.checks import Array
-from quadscore.selection.advice import is_crowded
+from quadscore.applied.selection.advice import is_crowded
 from quadscore.study import further, summary
 from quadscore.study.base import Unit
 from quadscore.study.book.verdicts import compare, with_error

@@ -1,6 +1,6 @@
 """`ClusterSelector`: the paper's method."""
 
+from quadscore.applied.selection.estimator import ClusterSelector
 from quadscore.clustering.rules import SelectionWarning
-from quadscore.selection.estimator import ClusterSelector
 
 __all__ = ["ClusterSelector", "SelectionWarning"]
