@@ -14,6 +14,7 @@ MOVED = {
     "quadscore.auto": "quadscore.applied.auto",
     "quadscore.auto.merging": "quadscore.applied._retired.merging",
     "quadscore.models.latent": "quadscore.applied.auto.latent",
+    "quadscore.report": "quadscore.applied.report",
     "quadscore.selection": "quadscore.applied.selection",
     "quadscore.study.beyond_k": "quadscore.study.book.iris_partitions",
     "quadscore.study.beyond_tables": "quadscore.study.book.beyond_tables",

@@ -11,8 +11,8 @@ import pytest
 from test_cli import Page
 
 from quadscore import ClusterSelector
+from quadscore.applied.report.readings import Other
 from quadscore.cli import main
-from quadscore.report.readings import Other
 
 STRAY, EMPTY, GAP, CODE = 5, 6, 7, 8  # positions; the file's row numbers are 2 more
 

@@ -11,7 +11,8 @@ from scipy.special import entr
 from sklearn.exceptions import NotFittedError
 from sklearn.metrics import silhouette_score
 
-from quadscore import AutoCluster, ClusterSelector, io, report
+from quadscore import AutoCluster, ClusterSelector, io
+from quadscore.applied import report
 
 pytestmark = pytest.mark.filterwarnings("ignore::quadscore.selection.SelectionWarning")
 

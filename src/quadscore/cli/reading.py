@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from quadscore import datasets, io
-from quadscore.report.text import sentence
+from quadscore.applied.report.text import sentence
 
 if TYPE_CHECKING:
     from quadscore.clustering import Clustering

@@ -18,6 +18,7 @@ from quadscore._support import plugins
 from quadscore._support.checks import Array, check_choice, check_count
 from quadscore._support.plugins import Plugin
 from quadscore._support.progress import progress_of_fit
+from quadscore.applied.report.estimator import ReportingEstimator
 from quadscore.applied.selection import advice, winner
 from quadscore.candidates import Candidate, OutsideFit, make_candidates
 from quadscore.clustering.rules import SelectionWarning
@@ -39,7 +40,6 @@ from quadscore.preparation import (
     weights,
 )
 from quadscore.records import Records
-from quadscore.report.estimator import ReportingEstimator
 from quadscore.resampling import Scheme
 from quadscore.thresholds import FIRST_ROUND, FIRST_ROUND_WORK
 

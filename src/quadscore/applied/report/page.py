@@ -9,10 +9,10 @@ from typing import Any
 
 from quadscore import criteria
 from quadscore._support.atomic import atomic_write
+from quadscore.applied.report import left_out, measures, method, rows, tables, text
+from quadscore.applied.report.findings import Findings
 from quadscore.explaining import Comparison, comparison
 from quadscore.explaining.words import counted, joined, translate
-from quadscore.report import left_out, measures, method, rows, tables, text
-from quadscore.report.findings import Findings
 
 CONTENDERS = 10
 OPEN_MEDIANS = 20  # the medians of any more columns are folded away
@@ -135,8 +135,8 @@ def write_page(path: Path, findings: Findings) -> None:
     # These are imported only now, as they would slow every run that writes no page.
     import jinja2
 
+    from quadscore.applied.report.figures import Figures
     from quadscore.plots.style import cluster_look
-    from quadscore.report.figures import Figures
 
     description = findings.description
     source = (files("quadscore.report") / "page.html").read_text(encoding="utf-8")

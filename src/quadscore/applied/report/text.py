@@ -7,13 +7,13 @@ from collections.abc import Iterable
 
 from quadscore._support.checks import Array
 from quadscore._support.terminal import harmless
+from quadscore.applied.report import rows, tables
+from quadscore.applied.report.findings import Findings
 from quadscore.engine.ranking import LEFT_EARLY
 from quadscore.explaining import Comparison, Description
 from quadscore.explaining.comparison import KEY
 from quadscore.explaining.words import counted
 from quadscore.preparation.checks import listed
-from quadscore.report import rows, tables
-from quadscore.report.findings import Findings
 
 RUNNERS_UP = 5
 WIDTH = 88

@@ -18,6 +18,8 @@ from matplotlib.figure import Figure
 
 from quadscore import plots
 from quadscore._support.checks import Array
+from quadscore.applied.report import points
+from quadscore.applied.report.findings import Findings
 from quadscore.explaining.summary import ColumnSummary
 from quadscore.plots.clusters import drawn_rows, histogram
 from quadscore.plots.profiles import (
@@ -28,8 +30,6 @@ from quadscore.plots.profiles import (
     panel_height,
     standard_scores,
 )
-from quadscore.report import points
-from quadscore.report.findings import Findings
 
 MAX_PAIRS = 4  # columns in the pairs plot
 PROJECTED = 4  # the number of columns from which the rows are also shown in a projection

@@ -11,13 +11,13 @@ import pandas as pd
 
 from quadscore._support.checks import Array
 from quadscore._support.terminal import harmless
+from quadscore.applied.report import rows, structured, text
 from quadscore.clustering.result import Assigned, Clustering
 from quadscore.explaining import Description
 from quadscore.explaining.words import counted
 from quadscore.io import Dataset
 from quadscore.preparation.checks import listed
 from quadscore.preparation.weights import as_sizes
-from quadscore.report import rows, structured, text
 
 MANY_FAR = 0.2  # the share of far rows from which the file itself is in doubt
 

@@ -13,10 +13,10 @@ from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
 from quadscore import io
+from quadscore.applied.report import text
+from quadscore.applied.report.findings import AutoFindings, Findings, SelectorFindings
+from quadscore.applied.report.page import write_page
 from quadscore.clustering import Estimator
-from quadscore.report import text
-from quadscore.report.findings import AutoFindings, Findings, SelectorFindings
-from quadscore.report.page import write_page
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -46,7 +46,7 @@ class ReportingEstimator(Estimator):
             On the left is `plots.overview`. On the right is `plots.projection`, or the columns
             themselves if there are only one or two.
         """
-        from quadscore.report.figures import Figures  # Matplotlib is slow to import.
+        from quadscore.applied.report.figures import Figures  # Matplotlib is slow to import.
 
         return Figures(self._findings()).side_by_side()
 

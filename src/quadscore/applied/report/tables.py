@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from quadscore.applied.report.findings import Findings
 from quadscore.engine.ranking import LEFT_EARLY
 from quadscore.explaining import Description
 from quadscore.explaining.words import percent
 from quadscore.preparation.checks import listed
-from quadscore.report.findings import Findings
 
 GRID_CLASSES = 12  # with more classes, each cluster's commonest are listed
 _NAME_LENGTH = 24

@@ -1,8 +1,0 @@
-"""A result of either estimator as text, as JSON, and as a page."""
-
-from quadscore.report.findings import AutoFindings, Findings, SelectorFindings
-from quadscore.report.page import write_page
-from quadscore.report.structured import as_json
-from quadscore.report.text import as_text
-
-__all__ = ["AutoFindings", "Findings", "SelectorFindings", "as_json", "as_text", "write_page"]
