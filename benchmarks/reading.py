@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from common import cpu, table
 
-from quadscore.io import choose_columns, read_table
+from quadscore.applied.io import choose_columns, read_table
 
 ROWS = 200_000
 SHEET_ROWS = 20_000

@@ -13,6 +13,7 @@ from typing import Any
 MOVED = {
     "quadscore.auto": "quadscore.applied.auto",
     "quadscore.auto.merging": "quadscore.applied._retired.merging",
+    "quadscore.io": "quadscore.applied.io",
     "quadscore.models.latent": "quadscore.applied.auto.latent",
     "quadscore.report": "quadscore.applied.report",
     "quadscore.selection": "quadscore.applied.selection",

@@ -1,7 +1,7 @@
 import pytest
 from samples import FILES
 
-from quadscore.io import choose_columns, read_table
+from quadscore.applied.io import choose_columns, read_table
 
 
 @pytest.fixture

@@ -73,7 +73,7 @@ def test_a_first_row_of_codes_is_a_row_for_every_command(run):
 
 
 def test_a_sheet_that_is_too_small_is_refused_before_the_fit(run, monkeypatch):
-    monkeypatch.setattr("quadscore.io.writing._outputs._SHEET_ROWS", 50)
+    monkeypatch.setattr("quadscore.applied.io.writing._outputs._SHEET_ROWS", 50)
     printed = run("select", FILES / "clean.csv", "--labels=l.xlsx", status=2)
     assert "cannot hold the table" in printed.err and not printed.out
 

@@ -15,7 +15,7 @@ import pyreadstat
 import pytest
 from samples import workbook, written
 
-from quadscore.io import InputError, check_format, check_outputs, write_csv, write_labels
+from quadscore.applied.io import InputError, check_format, check_outputs, write_csv, write_labels
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from samples import FILES, MEASURED, SAVED
 
-from quadscore.io import InputError, choose_columns, read_table
+from quadscore.applied.io import InputError, choose_columns, read_table
 
 
 def test_rows_are_numbered_as_in_an_editor(load):

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from samples import BODY, CLEAN, GERMAN, SAVED, VALUES, workbook
 
-from quadscore.io import InputError, choose_columns, read_table
+from quadscore.applied.io import InputError, choose_columns, read_table
 
 
 @pytest.mark.parametrize("form", SAVED)

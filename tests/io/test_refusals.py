@@ -6,7 +6,7 @@ import pytest
 from samples import BODY, CLEAN, SAVED, archive
 
 from quadscore._support import limits
-from quadscore.io import InputError, read_table
+from quadscore.applied.io import InputError, read_table
 
 BAD = [
     (b"", "empty"),

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from quadscore.io import InputError, choose_columns, table_from_frame
+from quadscore.applied.io import InputError, choose_columns, table_from_frame
 
 ROWS = np.arange(30)
 X = np.sin(ROWS).round(3)

@@ -9,7 +9,7 @@ import pyreadstat
 import pytest
 from samples import ARFF, FRAME, MEASURED, written
 
-from quadscore.io import InputError, choose_columns, read_table
+from quadscore.applied.io import InputError, choose_columns, read_table
 
 
 def test_parquet_types(load):

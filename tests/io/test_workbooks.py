@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from samples import SAVED, VALUES, edited, formatted, workbook, written
 
-from quadscore.io import InputError
+from quadscore.applied.io import InputError
 
 
 def test_a_far_cell_counts_only_if_it_has_a_value(load):

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from quadscore.io import (
+from quadscore.applied.io import (
     InputError,
     check_outputs,
     choose_columns,

@@ -11,8 +11,8 @@ from scipy.special import entr
 from sklearn.exceptions import NotFittedError
 from sklearn.metrics import silhouette_score
 
-from quadscore import AutoCluster, ClusterSelector, io
-from quadscore.applied import report
+from quadscore import AutoCluster, ClusterSelector
+from quadscore.applied import io, report
 
 pytestmark = pytest.mark.filterwarnings("ignore::quadscore.selection.SelectionWarning")
 

@@ -10,8 +10,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from quadscore import io
 from quadscore._support.checks import Array
+from quadscore.applied import io
 from quadscore.applied.report import Findings, as_json, as_text, write_page
 from quadscore.applied.report.structured import with_nulls
 from quadscore.cli import say

@@ -5,7 +5,7 @@ from __future__ import annotations
 from argparse import Namespace
 from dataclasses import replace
 
-from quadscore import io
+from quadscore.applied import io
 from quadscore.applied.report.prediction import Prediction
 from quadscore.cli import announce_compiling, say
 from quadscore.cli.finishing import check_outputs, print_json, probability_columns, write_labels

@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from quadscore import datasets, io
+from quadscore import datasets
+from quadscore.applied import io
 from quadscore.applied.report.text import sentence
 
 if TYPE_CHECKING:

@@ -12,10 +12,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from quadscore import datasets, io
+from quadscore import datasets
 from quadscore._support import plugins, sources
 from quadscore._support.checks import Array
 from quadscore._support.plugins import Plugin, PluginError
+from quadscore.applied import io
 from quadscore.candidates import GRIDS
 from quadscore.resampling import Seeds
 from quadscore.study.fingerprints import fingerprint, outline

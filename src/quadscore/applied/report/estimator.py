@@ -12,7 +12,7 @@ import pandas as pd
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
-from quadscore import io
+from quadscore.applied import io
 from quadscore.applied.report import text
 from quadscore.applied.report.findings import AutoFindings, Findings, SelectorFindings
 from quadscore.applied.report.page import write_page

@@ -1,0 +1,128 @@
+"""A table with its columns sorted into roles."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from quadscore.applied.io._errors import InputError
+from quadscore.applied.io._table import Table
+from quadscore.applied.io.columns._kinds import naming_column
+from quadscore.applied.io.columns._missing import blank_codes
+from quadscore.applied.io.columns._numbers import Numbers
+from quadscore.applied.io.columns._roles import NO_LEVEL, as_levels, with_stand_ins
+from quadscore.preparation.labels import label_in
+from quadscore.preparation.levels import group_spellings
+
+_MOST_MERGED = 2000  # a column with more values holds names, whose spellings are left alone
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """The part of a table that enters the fit, as `choose_columns` returns it.
+
+    Parameters
+    ----------
+    X : pandas.DataFrame
+        The kept rows, indexed by the row numbers that the user sees. Measurements are floats, with
+        NaN where they are missing. Categories, and clocks given as text, are categorical.
+    truth : numpy.ndarray or None
+        The known class of each kept row as text, or None where it is blank.
+    kept : numpy.ndarray
+        Whether each row of the table is in `X`.
+    left_out : dict
+        The reason why each other column is not in `X`.
+    notes : list of str
+        What was skipped or assumed, and which flags the user may want.
+    table : Table
+        The whole table, as it was read.
+    decimal : str
+        The decimal mark that the file's numbers use.
+    codes : dict
+        The codes for a missing value in each column of `X` that has any.
+    percentages : tuple of str
+        The columns in which 5% was read as 5.
+    weights : numpy.ndarray or None
+        The weight of each kept row.
+    categories : tuple of str
+        The columns of `X` that are categories.
+    missing : dict
+        The codes for a missing value that the user gave, for every column of the table.
+    """
+
+    X: pd.DataFrame
+    truth: np.ndarray | None
+    kept: np.ndarray
+    left_out: dict[str, str]
+    notes: list[str]
+    table: Table
+    decimal: str = "."
+    codes: dict[str, list[str]] = field(default_factory=dict)
+    percentages: tuple[str, ...] = ()
+    weights: np.ndarray | None = None
+    categories: tuple[str, ...] = ()
+    missing: dict[str, list[str]] = field(default_factory=dict)
+
+    @cached_property
+    def names(self) -> str | None:
+        """The left-out column that names the rows, such as one of countries or ids, or None."""
+        taken = ("--truth", "--weights")
+        spare = [name for name, reason in self.left_out.items() if reason not in taken]
+        return naming_column(self.table, spare)
+
+    def row_names(self) -> pd.Index | None:
+        """Return the text of the column `names` on the kept rows, or None if there is none."""
+        if self.names is None:
+            return None
+        text = self.table.columns[self.names].as_given().trimmed().filter(self.kept)
+        return pd.Index(text.to_pandas(), name=self.names)
+
+    def column(self, name: str) -> pd.Series:
+        """Read any column of the table on the kept rows, to compare the clusters with.
+
+        Parameters
+        ----------
+        name : str
+            A key of ``table.columns``.
+
+        Returns
+        -------
+        pandas.Series
+            Floats if the column measures something, with NaN for a cell that is no number.
+            Text, and numbers that are identifiers, codes or classes, are categorical.
+        """
+        values = self._measurements(name)
+        cells = self._levels(name) if values is None else values
+        return pd.Series(cells[self.kept], self.X.index, name=name)
+
+    def _measurements(self, name: str) -> np.ndarray | None:
+        column = self.table.columns[name]
+        numbers = Numbers(self.table, self.missing)
+        reading = numbers.read(name)
+        if not reading.is_numeric or column.declared in ("text", "categories", "labels"):
+            return None
+        try:
+            values = reading.values[numbers.mark(name)]
+        except InputError:  # a cell such as 1,234 should not stop a fit that does not need it
+            values = reading.likely_values
+        label = label_in(name, values)
+        if label is not None and label.kind in ("identifiers", "codes", "classes"):
+            return None
+        values = blank_codes(column, values, self.missing.get(name, ()), Counter())
+        values, _ = with_stand_ins(np.where(np.isfinite(values), values, np.nan), reading)
+        return values
+
+    def _levels(self, name: str) -> pd.Categorical:
+        levels = as_levels(self.table.columns[name], NO_LEVEL.union(self.missing.get(name, ())))
+        if len(levels.categories) > _MOST_MERGED:
+            return levels
+        spellings = group_spellings(pd.Series(levels))
+        level_of = {}
+        for level, others in spellings.items():
+            level_of.update(dict.fromkeys([level, *others], level))
+        merged = levels.map(lambda text: level_of.get(text.strip()), na_action="ignore")
+        return pd.Categorical(merged).set_categories(list(spellings))
