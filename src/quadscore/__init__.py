@@ -11,8 +11,8 @@ from quadscore._moved import MovedModules
 
 if TYPE_CHECKING:
     from quadscore.applied.auto import AutoCluster
+    from quadscore.applied.clustering import load
     from quadscore.applied.selection import ClusterSelector
-    from quadscore.clustering import load
     from quadscore.leave_one_out import leave_one_out_score
     from quadscore.scores import ClusterParams, hard_score, smooth_score
 
@@ -32,7 +32,7 @@ _HOMES = {
     "ClusterSelector": "quadscore.applied.selection",
     "hard_score": "quadscore.scores",
     "leave_one_out_score": "quadscore.leave_one_out",
-    "load": "quadscore.clustering",
+    "load": "quadscore.applied.clustering",
     "smooth_score": "quadscore.scores",
 }
 

@@ -13,9 +13,11 @@ from typing import Any
 MOVED = {
     "quadscore.auto": "quadscore.applied.auto",
     "quadscore.auto.merging": "quadscore.applied._retired.merging",
+    "quadscore.clustering": "quadscore.applied.clustering",
     "quadscore.io": "quadscore.applied.io",
     "quadscore.models.latent": "quadscore.applied.auto.latent",
     "quadscore.report": "quadscore.applied.report",
+    "quadscore.saving": "quadscore.applied.saving",
     "quadscore.selection": "quadscore.applied.selection",
     "quadscore.study.beyond_k": "quadscore.study.book.iris_partitions",
     "quadscore.study.beyond_tables": "quadscore.study.book.beyond_tables",

@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import multivariate_normal
 
 from quadscore import ClusterParams
-from quadscore.clustering import gaussians
+from quadscore.applied.clustering import gaussians
 
 RNG = np.random.default_rng(0)
 X = np.repeat([[0, 9, -3], [0, 0, 0], [8, 0, 3]], [40, 90, 60], axis=0) + RNG.standard_normal(

@@ -10,7 +10,7 @@ import pytest
 
 from quadscore import load
 from quadscore._support import limits
-from quadscore.clustering import file
+from quadscore.applied.clustering import file
 
 KEPT = Path(__file__).parent / "model1" / "cluster.json"
 

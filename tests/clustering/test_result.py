@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from quadscore import AutoCluster, ClusterParams, ClusterSelector, load, scores
-from quadscore.clustering import Clustering, gaussians, result, save
+from quadscore.applied.clustering import Clustering, gaussians, result, save
 from quadscore.preparation import Preparation, Step
 from quadscore.preparation.columns import Columns
 from quadscore.preparation.gaps import Fillers

@@ -12,11 +12,11 @@ from sklearn.exceptions import NotFittedError
 from sklearn.model_selection import GridSearchCV
 
 from quadscore import AutoCluster, ClusterSelector, load
+from quadscore.applied.clustering.rules import Planes, Winner
+from quadscore.applied.saving import SavedModel, extract, save
 from quadscore.applied.selection import SelectionWarning
 from quadscore.candidates import FAMILIES
-from quadscore.clustering.rules import Planes, Winner
 from quadscore.preparation.legend import Legend
-from quadscore.saving import SavedModel, extract, save
 
 pytestmark = pytest.mark.filterwarnings("ignore::quadscore.selection.SelectionWarning")
 KEPT = Path(__file__).parent / "model1"

@@ -16,7 +16,7 @@ from quadscore.applied import io
 from quadscore.applied.report.text import sentence
 
 if TYPE_CHECKING:
-    from quadscore.clustering import Clustering
+    from quadscore.applied.clustering import Clustering
 
 _ADDED_COLUMNS = 3  # that --labels always has room for: cluster, probability and remark
 

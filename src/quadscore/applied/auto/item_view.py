@@ -19,8 +19,8 @@ from quadscore.applied.auto import latent, weighting
 from quadscore.applied.auto.latent import Answers, LatentClasses
 from quadscore.applied.auto.neighbours import Graph
 from quadscore.applied.auto.polls import Poll
-from quadscore.clustering import Clustering, tail_allowance
-from quadscore.clustering.classes import Item, gaussian_pieces
+from quadscore.applied.clustering import Clustering, tail_allowance
+from quadscore.applied.clustering.classes import Item, gaussian_pieces
 from quadscore.models import scale
 from quadscore.models.sample import Frame, Sample
 from quadscore.models.starts import Starts

@@ -16,8 +16,8 @@ from quadscore.applied.auto import weighting
 from quadscore.applied.auto.neighbours import Graph
 from quadscore.applied.auto.polls import Poll
 from quadscore.applied.auto.views import View
+from quadscore.applied.clustering import Clustering, tail_allowance
 from quadscore.candidates import Candidate
-from quadscore.clustering import Clustering, tail_allowance
 from quadscore.explaining.words import translate
 from quadscore.models import EigenRatioMixture, ParsimoniousMixture
 from quadscore.models.parsimonious import count_parameters

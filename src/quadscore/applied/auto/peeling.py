@@ -10,7 +10,7 @@ from scipy.special import chdtri
 
 from quadscore._support.checks import Array
 from quadscore._support.limits import MAX_CLUSTERS
-from quadscore.clustering.gaussians import partial_scores
+from quadscore.applied.clustering.gaussians import partial_scores
 from quadscore.engine.rare import guesses
 from quadscore.resampling import Seeds
 from quadscore.scores import ClusterParams

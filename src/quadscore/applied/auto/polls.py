@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from quadscore._support.checks import Array
-from quadscore.clustering import Clustering
+from quadscore.applied.clustering import Clustering
 
 
 @dataclass(frozen=True, eq=False)

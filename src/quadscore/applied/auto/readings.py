@@ -15,7 +15,7 @@ from quadscore.applied.auto import finishing
 from quadscore.applied.auto.polls import locate
 from quadscore.applied.auto.search import Search
 from quadscore.applied.auto.vote import rands
-from quadscore.clustering import Clustering
+from quadscore.applied.clustering import Clustering
 from quadscore.thresholds import DIFFERENT, READING_SHARE, READINGS, SEED_NOISE
 
 

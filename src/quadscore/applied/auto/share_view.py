@@ -13,7 +13,7 @@ import numpy as np
 
 from quadscore._support.checks import Array
 from quadscore.applied.auto.views import View
-from quadscore.clustering import Clustering
+from quadscore.applied.clustering import Clustering
 from quadscore.preparation import Rows, Step
 from quadscore.preparation.columns import Columns
 from quadscore.preparation.scaling import Scaling

@@ -13,10 +13,10 @@ from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
 from quadscore.applied import io
+from quadscore.applied.clustering import Estimator
 from quadscore.applied.report import text
 from quadscore.applied.report.findings import AutoFindings, Findings, SelectorFindings
 from quadscore.applied.report.page import write_page
-from quadscore.clustering import Estimator
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

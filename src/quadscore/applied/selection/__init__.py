@@ -1,6 +1,6 @@
 """`ClusterSelector`: the paper's method."""
 
+from quadscore.applied.clustering.rules import SelectionWarning
 from quadscore.applied.selection.estimator import ClusterSelector
-from quadscore.clustering.rules import SelectionWarning
 
 __all__ = ["ClusterSelector", "SelectionWarning"]

@@ -18,10 +18,10 @@ from quadscore._support import plugins
 from quadscore._support.checks import Array, check_choice, check_count
 from quadscore._support.plugins import Plugin
 from quadscore._support.progress import progress_of_fit
+from quadscore.applied.clustering.rules import SelectionWarning
 from quadscore.applied.report.estimator import ReportingEstimator
 from quadscore.applied.selection import advice, winner
 from quadscore.candidates import Candidate, OutsideFit, make_candidates
-from quadscore.clustering.rules import SelectionWarning
 from quadscore.engine import racing, ranking, subsampling
 from quadscore.preparation import (
     Learner,

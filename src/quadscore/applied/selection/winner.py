@@ -9,9 +9,9 @@ import numpy as np
 from sklearn.base import clone
 
 from quadscore._support.checks import Array
+from quadscore.applied.clustering import Clustering, tail_allowance
+from quadscore.applied.clustering.rules import Winner
 from quadscore.candidates import OutsideFit
-from quadscore.clustering import Clustering, tail_allowance
-from quadscore.clustering.rules import Winner
 from quadscore.explaining.words import translated
 from quadscore.preparation import Rows
 from quadscore.preparation.scaling import Scaling

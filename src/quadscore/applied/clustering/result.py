@@ -14,11 +14,11 @@ from scipy.special import logsumexp, softmax
 
 from quadscore._support.checks import Array
 from quadscore._support.terminal import harmless
-from quadscore.clustering import matching
-from quadscore.clustering.bare import Clusters, UsedColumns
-from quadscore.clustering.classes import Item, gaussian_pieces, item_gaps, piece_scores
-from quadscore.clustering.gaussians import stray_radius
-from quadscore.clustering.rules import Planes, Students, Winner
+from quadscore.applied.clustering import matching
+from quadscore.applied.clustering.bare import Clusters, UsedColumns
+from quadscore.applied.clustering.classes import Item, gaussian_pieces, item_gaps, piece_scores
+from quadscore.applied.clustering.gaussians import stray_radius
+from quadscore.applied.clustering.rules import Planes, Students, Winner
 from quadscore.explaining import Description
 from quadscore.explaining.words import counted
 from quadscore.preparation import Preparation

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from quadscore import __version__
-from quadscore.clustering.result import Clustering
-from quadscore.clustering.rules import Planes, Students
+from quadscore.applied.clustering.result import Clustering
+from quadscore.applied.clustering.rules import Planes, Students
 from quadscore.preparation import Step
 from quadscore.preparation.categories import Category
 from quadscore.preparation.clocks import Clock

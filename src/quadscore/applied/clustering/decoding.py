@@ -15,10 +15,10 @@ from quadscore._support.limits import (
     MAX_MODEL_PIECES,
     MAX_MODEL_STEPS,
 )
-from quadscore.clustering.classes import Item, gaussian_pieces
-from quadscore.clustering.entries import Entries, require
-from quadscore.clustering.result import Clustering
-from quadscore.clustering.rules import Planes, Students
+from quadscore.applied.clustering.classes import Item, gaussian_pieces
+from quadscore.applied.clustering.entries import Entries, require
+from quadscore.applied.clustering.result import Clustering
+from quadscore.applied.clustering.rules import Planes, Students
 from quadscore.preparation import Preparation, Step
 from quadscore.preparation.categories import Category
 from quadscore.preparation.clocks import Clock

@@ -18,8 +18,8 @@ from sklearn.utils import get_tags
 from sklearn.utils.validation import check_is_fitted
 
 from quadscore._support.checks import Array
-from quadscore.clustering import file
-from quadscore.clustering.result import Clustering
+from quadscore.applied.clustering import file
+from quadscore.applied.clustering.result import Clustering
 from quadscore.explaining import Description
 from quadscore.preparation import Rows, checks
 from quadscore.preparation.legend import Legend

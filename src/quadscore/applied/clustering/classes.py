@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from quadscore._support.checks import Array
-from quadscore.clustering.gaussians import partial_scores
+from quadscore.applied.clustering.gaussians import partial_scores
 from quadscore.scores import ClusterParams
 
 

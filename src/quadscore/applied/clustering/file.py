@@ -13,11 +13,11 @@ from quadscore import __version__
 from quadscore._support.atomic import atomic_write
 from quadscore._support.checks import check_count
 from quadscore._support.limits import MAX_MODEL_BYTES
+from quadscore.applied.clustering.decoding import decode
+from quadscore.applied.clustering.encoding import encode
+from quadscore.applied.clustering.result import Clustering
+from quadscore.applied.clustering.rules import SelectionWarning, Winner
 from quadscore.candidates import OutsideFit
-from quadscore.clustering.decoding import decode
-from quadscore.clustering.encoding import encode
-from quadscore.clustering.result import Clustering
-from quadscore.clustering.rules import SelectionWarning, Winner
 from quadscore.explaining.words import counted
 
 NAME = "quadscore model"

@@ -4,9 +4,9 @@ from typing import Any
 
 from sklearn.utils.validation import check_is_fitted
 
-from quadscore.clustering import Clustering as SavedModel
-from quadscore.clustering import load, save
-from quadscore.clustering.file import storable
+from quadscore.applied.clustering import Clustering as SavedModel
+from quadscore.applied.clustering import load, save
+from quadscore.applied.clustering.file import storable
 
 __all__ = ["SavedModel", "extract", "load", "save"]
 

@@ -9,8 +9,8 @@ import numpy as np
 from scipy.special import softmax
 
 from quadscore._support.checks import Array
-from quadscore.clustering.classes import Item, item_gaps, piece_scores
-from quadscore.clustering.gaussians import stray_radius
+from quadscore.applied.clustering.classes import Item, item_gaps, piece_scores
+from quadscore.applied.clustering.gaussians import stray_radius
 from quadscore.preparation import Preparation
 from quadscore.preparation.gaps import Fillers
 from quadscore.preparation.scaling import Scaling
