@@ -14,6 +14,7 @@ MOVED = {
     "quadscore.auto": "quadscore.applied.auto",
     "quadscore.auto.merging": "quadscore.applied._retired.merging",
     "quadscore.clustering": "quadscore.applied.clustering",
+    "quadscore.explaining": "quadscore.applied.explaining",
     "quadscore.io": "quadscore.applied.io",
     "quadscore.models.latent": "quadscore.applied.auto.latent",
     "quadscore.report": "quadscore.applied.report",

@@ -6,7 +6,7 @@ import pytest
 from matplotlib import pyplot
 from scipy import stats
 
-from quadscore.explaining import Description
+from quadscore.applied.explaining import Description
 
 
 def clusters(labels, **rest):

@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 from sklearn.exceptions import NotFittedError
 
 from quadscore import AutoCluster, ClusterSelector, plots
+from quadscore.applied.explaining import Description, words
 from quadscore.candidates import make_candidates
-from quadscore.explaining import Description, words
 from quadscore.plots.clusters import MAX_POINTS, drawn_rows, folded
 
 

@@ -12,7 +12,7 @@ from quadscore._support.checks import Array
 from quadscore.applied.auto import item_view, share_view
 from quadscore.applied.auto.readings import Reading, Readings
 from quadscore.applied.auto.vote import Vote, instability
-from quadscore.explaining.words import counted, joined
+from quadscore.applied.explaining.words import counted, joined
 from quadscore.preparation import Rows
 from quadscore.preparation.checks import column_names, named_columns
 from quadscore.thresholds import FALSE_LINK, MATTERS, RESAMPLES

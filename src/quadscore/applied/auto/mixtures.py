@@ -17,8 +17,8 @@ from quadscore.applied.auto.neighbours import Graph
 from quadscore.applied.auto.polls import Poll
 from quadscore.applied.auto.views import View
 from quadscore.applied.clustering import Clustering, tail_allowance
+from quadscore.applied.explaining.words import translate
 from quadscore.candidates import Candidate
-from quadscore.explaining.words import translate
 from quadscore.models import EigenRatioMixture, ParsimoniousMixture
 from quadscore.models.parsimonious import count_parameters
 from quadscore.records import Records

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from quadscore.applied.auto.readings import Reading, Readings
-from quadscore.explaining.words import counted
+from quadscore.applied.explaining.words import counted
 from quadscore.thresholds import (
     CLEAR,
     CLEAR_CUT,

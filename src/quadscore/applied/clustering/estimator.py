@@ -20,7 +20,7 @@ from sklearn.utils.validation import check_is_fitted
 from quadscore._support.checks import Array
 from quadscore.applied.clustering import file
 from quadscore.applied.clustering.result import Clustering
-from quadscore.explaining import Description
+from quadscore.applied.explaining import Description
 from quadscore.preparation import Rows, checks
 from quadscore.preparation.legend import Legend
 from quadscore.preparation.weights import checked_weights

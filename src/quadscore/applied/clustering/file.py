@@ -17,8 +17,8 @@ from quadscore.applied.clustering.decoding import decode
 from quadscore.applied.clustering.encoding import encode
 from quadscore.applied.clustering.result import Clustering
 from quadscore.applied.clustering.rules import SelectionWarning, Winner
+from quadscore.applied.explaining.words import counted
 from quadscore.candidates import OutsideFit
-from quadscore.explaining.words import counted
 
 NAME = "quadscore model"
 VERSION = 3  # The latest format. A model is written in the earliest one that can hold it.

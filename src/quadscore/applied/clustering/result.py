@@ -19,8 +19,8 @@ from quadscore.applied.clustering.bare import Clusters, UsedColumns
 from quadscore.applied.clustering.classes import Item, gaussian_pieces, item_gaps, piece_scores
 from quadscore.applied.clustering.gaussians import stray_radius
 from quadscore.applied.clustering.rules import Planes, Students, Winner
-from quadscore.explaining import Description
-from quadscore.explaining.words import counted
+from quadscore.applied.explaining import Description
+from quadscore.applied.explaining.words import counted
 from quadscore.preparation import Preparation
 from quadscore.preparation.legend import Legend
 from quadscore.preparation.scaling import Scaling

@@ -18,9 +18,9 @@ from matplotlib.figure import Figure
 
 from quadscore import plots
 from quadscore._support.checks import Array
+from quadscore.applied.explaining.summary import ColumnSummary
 from quadscore.applied.report import points
 from quadscore.applied.report.findings import Findings
-from quadscore.explaining.summary import ColumnSummary
 from quadscore.plots.clusters import drawn_rows, histogram
 from quadscore.plots.profiles import (
     MAX_PANELS,

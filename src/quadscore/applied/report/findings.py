@@ -12,11 +12,11 @@ import pandas as pd
 
 from quadscore import criteria
 from quadscore._support.checks import Array
+from quadscore.applied.explaining import Comparison, Description
+from quadscore.applied.explaining.words import counted
 from quadscore.applied.io import Dataset
 from quadscore.applied.report import left_out, measures, method, points, readings, rows
 from quadscore.engine.ranking import LEFT_EARLY
-from quadscore.explaining import Comparison, Description
-from quadscore.explaining.words import counted
 from quadscore.scores import ClusterParams
 
 NEAR_TIE = 0.95  # a K that wins a smaller share of the redraws is called a near tie

@@ -7,9 +7,9 @@ import shlex
 import pandas as pd
 import pyarrow.compute as pc
 
+from quadscore.applied.explaining import Comparison
+from quadscore.applied.explaining.words import joined
 from quadscore.applied.io import Dataset
-from quadscore.explaining import Comparison
-from quadscore.explaining.words import joined
 
 _MOST_TRIED = 200
 _MOST_NAMED = 3

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.special import entr
 
 from quadscore._support.checks import Array
-from quadscore.explaining import Description
+from quadscore.applied.explaining import Description
 
 SILHOUETTE_ROWS = 1000  # its cost grows with the square of the rows
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from quadscore import __version__, criteria
+from quadscore.applied.explaining.words import counted, translate
 from quadscore.candidates import cluster_counts
-from quadscore.explaining.words import counted, translate
 
 _PAPER = "Coraggio and Coretto (2023)"
 REFERENCE = (

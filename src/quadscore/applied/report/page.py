@@ -9,10 +9,10 @@ from typing import Any
 
 from quadscore import criteria
 from quadscore._support.atomic import atomic_write
+from quadscore.applied.explaining import Comparison, comparison
+from quadscore.applied.explaining.words import counted, joined, translate
 from quadscore.applied.report import left_out, measures, method, rows, tables, text
 from quadscore.applied.report.findings import Findings
-from quadscore.explaining import Comparison, comparison
-from quadscore.explaining.words import counted, joined, translate
 
 CONTENDERS = 10
 OPEN_MEDIANS = 20  # the medians of any more columns are folded away

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from quadscore._support.checks import Array
-from quadscore.explaining import Description
+from quadscore.applied.explaining import Description
 
 _LONG_TAIL = 5  # a column whose top is this many times its median is drawn on a log scale
 _JITTER = 0.15  # how far a 0 or 1 is moved at random, so that equal rows do not hide each other

@@ -12,10 +12,10 @@ import pandas as pd
 from quadscore._support.checks import Array
 from quadscore._support.terminal import harmless
 from quadscore.applied.clustering.result import Assigned, Clustering
+from quadscore.applied.explaining import Description
+from quadscore.applied.explaining.words import counted
 from quadscore.applied.io import Dataset
 from quadscore.applied.report import rows, structured, text
-from quadscore.explaining import Description
-from quadscore.explaining.words import counted
 from quadscore.preparation.checks import listed
 from quadscore.preparation.weights import as_sizes
 

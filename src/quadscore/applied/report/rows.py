@@ -7,8 +7,8 @@ import pandas as pd
 
 from quadscore import metrics
 from quadscore._support.checks import Array
+from quadscore.applied.explaining.words import counted
 from quadscore.applied.io import Dataset
-from quadscore.explaining.words import counted
 
 FAR = "far from every cluster"
 OUTLIER = "set aside as a gross outlier"

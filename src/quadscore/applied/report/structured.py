@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from quadscore._support.checks import Array
+from quadscore.applied.explaining import Comparison, Description
+from quadscore.applied.explaining.description import MEMBERS
 from quadscore.applied.io import Dataset
 from quadscore.applied.report import left_out, method, rows
 from quadscore.applied.report.findings import Findings
-from quadscore.explaining import Comparison, Description
-from quadscore.explaining.description import MEMBERS
 
 _OF_CONTENDERS = (
     *("n_clusters", "n_pieces", "model", "logarithms", "view"),

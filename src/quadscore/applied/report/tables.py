@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from quadscore.applied.explaining import Description
+from quadscore.applied.explaining.words import percent
 from quadscore.applied.report.findings import Findings
 from quadscore.engine.ranking import LEFT_EARLY
-from quadscore.explaining import Description
-from quadscore.explaining.words import percent
 from quadscore.preparation.checks import listed
 
 GRID_CLASSES = 12  # with more classes, each cluster's commonest are listed

@@ -7,12 +7,12 @@ from collections.abc import Iterable
 
 from quadscore._support.checks import Array
 from quadscore._support.terminal import harmless
+from quadscore.applied.explaining import Comparison, Description
+from quadscore.applied.explaining.comparison import KEY
+from quadscore.applied.explaining.words import counted
 from quadscore.applied.report import rows, tables
 from quadscore.applied.report.findings import Findings
 from quadscore.engine.ranking import LEFT_EARLY
-from quadscore.explaining import Comparison, Description
-from quadscore.explaining.comparison import KEY
-from quadscore.explaining.words import counted
 from quadscore.preparation.checks import listed
 
 RUNNERS_UP = 5

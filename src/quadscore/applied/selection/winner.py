@@ -11,8 +11,8 @@ from sklearn.base import clone
 from quadscore._support.checks import Array
 from quadscore.applied.clustering import Clustering, tail_allowance
 from quadscore.applied.clustering.rules import Winner
+from quadscore.applied.explaining.words import translated
 from quadscore.candidates import OutsideFit
-from quadscore.explaining.words import translated
 from quadscore.preparation import Rows
 from quadscore.preparation.scaling import Scaling
 from quadscore.scores import NOISE, ClusterParams

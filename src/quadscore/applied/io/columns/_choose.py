@@ -12,6 +12,7 @@ import pandas as pd
 import pyarrow as pa
 
 from quadscore._support import limits
+from quadscore.applied.explaining.words import counted
 from quadscore.applied.io._errors import InputError, quote, some
 from quadscore.applied.io._spelling import among
 from quadscore.applied.io._table import Table
@@ -28,7 +29,6 @@ from quadscore.applied.io.columns._kinds import (
 from quadscore.applied.io.columns._missing import code_notes, code_warnings, codes_by_column
 from quadscore.applied.io.columns._numbers import Numbers
 from quadscore.applied.io.columns._parsing import OTHER_MARK
-from quadscore.explaining.words import counted
 from quadscore.preparation.bounds import NO_LIMITS
 from quadscore.preparation.codes import CHECKED
 from quadscore.preparation.labels import is_constant

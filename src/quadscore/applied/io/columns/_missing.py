@@ -10,11 +10,11 @@ from collections.abc import Sequence
 import numpy as np
 import pyarrow as pa
 
+from quadscore.applied.explaining.words import counted
 from quadscore.applied.io._errors import one_line, quote, some
 from quadscore.applied.io._spelling import among
 from quadscore.applied.io._table import Column, Table
 from quadscore.applied.io.columns._finding import find_column
-from quadscore.explaining.words import counted
 from quadscore.preparation.bounds import UNDETECTED
 from quadscore.preparation.checks import spelt
 from quadscore.preparation.codes import likely_codes

@@ -8,6 +8,7 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
+from quadscore.applied.explaining.words import counted
 from quadscore.applied.io._bytes import nulled
 from quadscore.applied.io._errors import InputError, quote
 from quadscore.applied.io._spelling import MISSING, NOT_AVAILABLE, among
@@ -15,7 +16,6 @@ from quadscore.applied.io._table import Column, Table
 from quadscore.applied.io.columns._missing import blank_codes
 from quadscore.applied.io.columns._numbers import Numbers
 from quadscore.applied.io.columns._parsing import Reading
-from quadscore.explaining.words import counted
 from quadscore.preparation.bounds import bound_undetected, censored
 from quadscore.preparation.checks import spelt
 from quadscore.preparation.weights import checked_weights

@@ -8,13 +8,13 @@ from collections.abc import Iterator
 import numpy as np
 import pyarrow as pa
 
+from quadscore.applied.explaining.words import counted
 from quadscore.applied.io._bytes import as_bytes
 from quadscore.applied.io._errors import InputError
 from quadscore.applied.io._spelling import matches
 from quadscore.applied.io._table import Column, check_cells, check_size
 from quadscore.applied.io.formats._split import each_line, split_lines
 from quadscore.applied.io.layout._grid import Grid
-from quadscore.explaining.words import counted
 
 _QUOTED = r"""'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*\""""
 _ATTRIBUTE = re.compile(rf"(?i)\s*@attribute\s+({_QUOTED}|[^\s{{]+)\s*(\S.*)")

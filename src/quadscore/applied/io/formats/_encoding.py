@@ -5,8 +5,8 @@ from __future__ import annotations
 import codecs
 import re
 
+from quadscore.applied.explaining.words import counted
 from quadscore.applied.io._errors import InputError, quote
-from quadscore.explaining.words import counted
 
 _MARKS = (  # UTF-32 first: its little-endian mark starts with UTF-16's
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),

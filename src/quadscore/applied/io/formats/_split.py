@@ -10,11 +10,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from quadscore.applied.explaining.words import counted
 from quadscore.applied.io._bytes import as_bytes, as_lines, as_text, find, is_any, without
 from quadscore.applied.io._errors import InputError
 from quadscore.applied.io._table import check_cells, check_size
 from quadscore.applied.io.layout._grid import Grid
-from quadscore.explaining.words import counted
 
 _SPACES = " \t\r\n\v\f\u00a0\u2009\u202f\u3000"
 _BATCH_LINES = 1000

@@ -12,11 +12,11 @@ import pandas as pd
 import pyarrow as pa
 
 from quadscore._support import limits
+from quadscore.applied.explaining.words import counted
 from quadscore.applied.io._errors import InputError, quote, reading_as, some
 from quadscore.applied.io._table import Column, Table, as_written, check_size
 from quadscore.applied.io.formats._coded import as_microseconds, coded_column, counted_dates
 from quadscore.applied.io.formats._typed import column_from_series, table_from_columns
-from quadscore.explaining.words import counted
 
 # SPSS holds dates, times and durations as counts of seconds, and only the format tells them apart.
 _MOMENT = re.compile(r"DATETIME|YMDHMS")

@@ -11,9 +11,9 @@ from importlib import import_module
 from pathlib import Path
 from typing import IO
 
+from quadscore.applied.explaining.words import counted
 from quadscore.applied.io._errors import InputError, quote, reading_as, some
 from quadscore.applied.io._table import check_bytes
-from quadscore.explaining.words import counted
 
 ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _STREAMS = {rb"\x1f\x8b": "gzip", rb"BZh[1-9]1AY": "bz2", rb"\xfd7zXZ": "lzma"}

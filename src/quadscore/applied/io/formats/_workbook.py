@@ -17,6 +17,7 @@ from typing import Any
 
 import numpy as np
 
+from quadscore.applied.explaining.words import counted
 from quadscore.applied.io._errors import RECALCULATE, InputError, quote, reading_as, some
 from quadscore.applied.io._spelling import is_number
 from quadscore.applied.io._table import (
@@ -29,7 +30,6 @@ from quadscore.applied.io._table import (
 from quadscore.applied.io.formats._sheets import Extras, inspect_ods, inspect_xls, shown
 from quadscore.applied.io.formats._xlsx import inspect_xlsx
 from quadscore.applied.io.layout._grid import Grid
-from quadscore.explaining.words import counted
 
 XLS = b"\xd0\xcf\x11\xe0"
 _SAMPLE_ROWS = 200

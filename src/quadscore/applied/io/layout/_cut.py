@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
+from quadscore.applied.explaining.words import counted
 from quadscore.applied.io._errors import InputError, quote, some
 from quadscore.applied.io._spelling import is_word, matches
 from quadscore.applied.io._table import Column, check_size
 from quadscore.applied.io.layout._footer import find_footer
 from quadscore.applied.io.layout._grid import Grid
 from quadscore.applied.io.layout._header import Head, find_header
-from quadscore.explaining.words import counted
 
 
 def _has_row_names(grid: Grid, body: slice, names: int) -> bool:

@@ -13,10 +13,10 @@ from numpy.typing import ArrayLike
 
 from quadscore._support.checks import Array
 from quadscore._support.terminal import harmless
-from quadscore.explaining import profiles
-from quadscore.explaining.comparison import Comparison, other_columns
-from quadscore.explaining.summary import DESCRIBED_ROWS, ColumnSummary
-from quadscore.explaining.words import counted, joined, percent
+from quadscore.applied.explaining import profiles
+from quadscore.applied.explaining.comparison import Comparison, other_columns
+from quadscore.applied.explaining.summary import DESCRIBED_ROWS, ColumnSummary
+from quadscore.applied.explaining.words import counted, joined, percent
 from quadscore.preparation.legend import Legend
 
 TRAITS = 3  # columns named for each cluster

@@ -11,8 +11,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from quadscore._support.checks import Array
-from quadscore.explaining import profiles
-from quadscore.explaining.words import amount, percent
+from quadscore.applied.explaining import profiles
+from quadscore.applied.explaining.words import amount, percent
 from quadscore.preparation.legend import Legend
 
 if TYPE_CHECKING:

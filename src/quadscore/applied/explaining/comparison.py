@@ -11,8 +11,8 @@ import pandas as pd
 
 from quadscore._support.checks import Array
 from quadscore._support.terminal import harmless
-from quadscore.explaining import association
-from quadscore.explaining.summary import ColumnSummary
+from quadscore.applied.explaining import association
+from quadscore.applied.explaining.summary import ColumnSummary
 from quadscore.preparation.checks import spelt
 from quadscore.preparation.legend import Legend
 
