@@ -13,8 +13,8 @@ import rivals
 from common import SEEDS, cpu, sample, table, tables
 
 from quadscore import ClusterSelector
+from quadscore.applied.preparation import Rows, columns, prepare
 from quadscore.metrics import adjusted_rand
-from quadscore.preparation import Rows, columns, prepare
 
 # Runs in a process of its own, for its peak memory.
 LARGE = """

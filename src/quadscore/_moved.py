@@ -17,6 +17,7 @@ MOVED = {
     "quadscore.explaining": "quadscore.applied.explaining",
     "quadscore.io": "quadscore.applied.io",
     "quadscore.models.latent": "quadscore.applied.auto.latent",
+    "quadscore.preparation": "quadscore.applied.preparation",
     "quadscore.report": "quadscore.applied.report",
     "quadscore.saving": "quadscore.applied.saving",
     "quadscore.selection": "quadscore.applied.selection",

@@ -10,7 +10,7 @@ from scipy.stats import multivariate_normal
 from quadscore.applied.auto import neighbours, screening, views
 from quadscore.applied.auto.recipe import Recipe
 from quadscore.applied.clustering.gaussians import drawn, partial_scores
-from quadscore.preparation import Rows
+from quadscore.applied.preparation import Rows
 from quadscore.resampling import Seeds
 from quadscore.scores import ClusterParams, quadratic_scores
 

@@ -9,10 +9,10 @@ import pytest
 
 from quadscore import AutoCluster, ClusterParams, ClusterSelector, load, scores
 from quadscore.applied.clustering import Clustering, gaussians, result, save
-from quadscore.preparation import Preparation, Step
-from quadscore.preparation.columns import Columns
-from quadscore.preparation.gaps import Fillers
-from quadscore.preparation.scaling import Scaling
+from quadscore.applied.preparation import Preparation, Step
+from quadscore.applied.preparation.columns import Columns
+from quadscore.applied.preparation.gaps import Fillers
+from quadscore.applied.preparation.scaling import Scaling
 
 
 def built(Z, y, preparation=None, scaling=None):

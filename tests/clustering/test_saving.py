@@ -13,10 +13,10 @@ from sklearn.model_selection import GridSearchCV
 
 from quadscore import AutoCluster, ClusterSelector, load
 from quadscore.applied.clustering.rules import Planes, Winner
+from quadscore.applied.preparation.legend import Legend
 from quadscore.applied.saving import SavedModel, extract, save
 from quadscore.applied.selection import SelectionWarning
 from quadscore.candidates import FAMILIES
-from quadscore.preparation.legend import Legend
 
 pytestmark = pytest.mark.filterwarnings("ignore::quadscore.selection.SelectionWarning")
 KEPT = Path(__file__).parent / "model1"

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from samples import workbook
 
-from quadscore.preparation.legend import Legend
+from quadscore.applied.preparation.legend import Legend
 
 
 @pytest.mark.parametrize(

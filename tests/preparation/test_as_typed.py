@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 from test_kinds import rows_of
 
-from quadscore.preparation import codes, columns, gaps, limits, repeats, weights
-from quadscore.preparation.legend import ALIASES, Legend
+from quadscore.applied.preparation import codes, columns, gaps, limits, repeats, weights
+from quadscore.applied.preparation.legend import ALIASES, Legend
 
 
 def coded(legend, cells):

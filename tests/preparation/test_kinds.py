@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from quadscore.preparation import Rows, categories, clocks, hints, limits, weights
-from quadscore.preparation.legend import Legend
+from quadscore.applied.preparation import Rows, categories, clocks, hints, limits, weights
+from quadscore.applied.preparation.legend import Legend
 from quadscore.resampling import Seeds
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from quadscore.preparation import Rows, columns, gaps, prepare, repeats, scaling, ties
+from quadscore.applied.preparation import Rows, columns, gaps, prepare, repeats, scaling, ties
 from quadscore.resampling import Seeds
 
 RNG = np.random.default_rng(0)

@@ -14,12 +14,12 @@ from sklearn.cluster import DBSCAN, KMeans
 
 from quadscore import ClusterSelector, smooth_score
 from quadscore._support import limits
+from quadscore.applied.preparation import Rows, prepare
 from quadscore.applied.selection import SelectionWarning, advice
 from quadscore.datasets import DESIGNS, REAL
 from quadscore.engine import View, indices, passes
 from quadscore.metrics import adjusted_rand, average_silhouette
 from quadscore.models import starts
-from quadscore.preparation import Rows, prepare
 from quadscore.resampling import Seeds
 
 Y = np.arange(180) % 3

@@ -11,12 +11,12 @@ from sklearn.base import clone
 
 from quadscore import criteria
 from quadscore._support.checks import Array
+from quadscore.applied.preparation import Rows
+from quadscore.applied.preparation.outliers import gross_outliers
 from quadscore.candidates import OutsideFit
 from quadscore.engine import racing
 from quadscore.engine.passes import FullFits, Schedule
 from quadscore.engine.rare import with_rare_groups
-from quadscore.preparation import Rows
-from quadscore.preparation.outliers import gross_outliers
 from quadscore.records import Records
 from quadscore.resampling import Seeds
 from quadscore.thresholds import (

@@ -22,10 +22,7 @@ from quadscore.applied.auto.finishing import nearest_clusters
 from quadscore.applied.auto.readings import Reading, Readings
 from quadscore.applied.auto.recipe import Recipe
 from quadscore.applied.auto.search import Search
-from quadscore.applied.report.estimator import ReportingEstimator
-from quadscore.candidates import cluster_counts
-from quadscore.engine import subsampling
-from quadscore.preparation import (
+from quadscore.applied.preparation import (
     Learner,
     Rows,
     clocks,
@@ -41,6 +38,9 @@ from quadscore.preparation import (
     ties,
     weights,
 )
+from quadscore.applied.report.estimator import ReportingEstimator
+from quadscore.candidates import cluster_counts
+from quadscore.engine import subsampling
 from quadscore.thresholds import AUTO_ROWS, PASS_WORK, SAME
 
 

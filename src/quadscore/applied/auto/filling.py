@@ -12,9 +12,9 @@ from quadscore._support.checks import Array
 from quadscore.applied.auto.mixtures import QUICK
 from quadscore.applied.auto.views import View, least_skewed
 from quadscore.applied.clustering.gaussians import drawn
+from quadscore.applied.preparation import Rows
 from quadscore.candidates import make_candidates
 from quadscore.models import ParsimoniousMixture
-from quadscore.preparation import Rows
 from quadscore.scores import ClusterParams
 from quadscore.thresholds import DEPTH
 

@@ -12,7 +12,7 @@ from quadscore.applied.auto import peeling
 from quadscore.applied.auto.weighting import as_fitted
 from quadscore.applied.clustering import Clustering, tail_allowance
 from quadscore.applied.clustering.gaussians import partial_scores
-from quadscore.preparation import Rows
+from quadscore.applied.preparation import Rows
 from quadscore.scores import ClusterParams
 from quadscore.thresholds import BACKGROUND_REACH, BACKGROUND_SHARE, BACKGROUND_WIDTH, FEW_ROWS
 

@@ -21,13 +21,13 @@ from quadscore.applied.auto.neighbours import Graph
 from quadscore.applied.auto.polls import Poll
 from quadscore.applied.clustering import Clustering, tail_allowance
 from quadscore.applied.clustering.classes import Item, gaussian_pieces
+from quadscore.applied.preparation import Rows
+from quadscore.applied.preparation.checks import column_names, named_columns
+from quadscore.applied.preparation.items import item_columns
+from quadscore.applied.preparation.scaling import Scaling, logarithms
 from quadscore.models import scale
 from quadscore.models.sample import Frame, Sample
 from quadscore.models.starts import Starts
-from quadscore.preparation import Rows
-from quadscore.preparation.checks import column_names, named_columns
-from quadscore.preparation.items import item_columns
-from quadscore.preparation.scaling import Scaling, logarithms
 from quadscore.resampling import row_weights
 from quadscore.thresholds import MATTERS, MOST_GAIN, RESAMPLES, SMALLEST_GROUP, USUAL_CLUSTERS
 

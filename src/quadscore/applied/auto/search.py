@@ -16,7 +16,7 @@ from quadscore.applied.auto.polls import Poll
 from quadscore.applied.auto.recipe import Recipe
 from quadscore.applied.auto.views import View, views
 from quadscore.applied.auto.vote import Vote
-from quadscore.preparation import Rows
+from quadscore.applied.preparation import Rows
 from quadscore.thresholds import (
     FIRST_RUNGS,
     LADDER,

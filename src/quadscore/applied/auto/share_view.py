@@ -14,10 +14,10 @@ import numpy as np
 from quadscore._support.checks import Array
 from quadscore.applied.auto.views import View
 from quadscore.applied.clustering import Clustering
-from quadscore.preparation import Rows, Step
-from quadscore.preparation.columns import Columns
-from quadscore.preparation.scaling import Scaling
-from quadscore.preparation.shares import Shares
+from quadscore.applied.preparation import Rows, Step
+from quadscore.applied.preparation.columns import Columns
+from quadscore.applied.preparation.scaling import Scaling
+from quadscore.applied.preparation.shares import Shares
 from quadscore.thresholds import DEPTH
 
 NAME = "shares of the whole"

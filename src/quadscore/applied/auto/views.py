@@ -11,8 +11,8 @@ from quadscore._support.checks import Array
 from quadscore.applied.auto import neighbours
 from quadscore.applied.auto.recipe import Recipe
 from quadscore.applied.auto.screening import linked_columns, peaked_columns
-from quadscore.preparation import Rows
-from quadscore.preparation.scaling import Scaling, logarithms
+from quadscore.applied.preparation import Rows
+from quadscore.applied.preparation.scaling import Scaling, logarithms
 from quadscore.scores import ClusterParams
 from quadscore.thresholds import DEPTH, ROWS_PER_AXIS, SHORT_DEPTH
 

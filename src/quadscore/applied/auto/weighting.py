@@ -14,9 +14,9 @@ from sklearn.exceptions import ConvergenceWarning
 
 from quadscore._support.checks import Array
 from quadscore.applied.auto.views import View
+from quadscore.applied.preparation import Rows
+from quadscore.applied.preparation.repeats import distinct_rows
 from quadscore.models.base import Mixture
-from quadscore.preparation import Rows
-from quadscore.preparation.repeats import distinct_rows
 from quadscore.scores import ClusterParams
 from quadscore.thresholds import RARE_ROWS, SMALLEST_GROUP
 

@@ -11,9 +11,9 @@ from scipy.special import softmax
 from quadscore._support.checks import Array
 from quadscore.applied.clustering.classes import Item, item_gaps, piece_scores
 from quadscore.applied.clustering.gaussians import stray_radius
-from quadscore.preparation import Preparation
-from quadscore.preparation.gaps import Fillers
-from quadscore.preparation.scaling import Scaling
+from quadscore.applied.preparation import Preparation
+from quadscore.applied.preparation.gaps import Fillers
+from quadscore.applied.preparation.scaling import Scaling
 from quadscore.scores import NOISE, ClusterParams
 
 

@@ -19,16 +19,16 @@ from quadscore.applied.clustering.classes import Item, gaussian_pieces
 from quadscore.applied.clustering.entries import Entries, require
 from quadscore.applied.clustering.result import Clustering
 from quadscore.applied.clustering.rules import Planes, Students
-from quadscore.preparation import Preparation, Step
-from quadscore.preparation.categories import Category
-from quadscore.preparation.clocks import Clock
-from quadscore.preparation.columns import Columns
-from quadscore.preparation.faces import FACES
-from quadscore.preparation.gaps import Fillers
-from quadscore.preparation.legend import Legend
-from quadscore.preparation.limits import Limits
-from quadscore.preparation.scaling import Scaling
-from quadscore.preparation.shares import Shares
+from quadscore.applied.preparation import Preparation, Step
+from quadscore.applied.preparation.categories import Category
+from quadscore.applied.preparation.clocks import Clock
+from quadscore.applied.preparation.columns import Columns
+from quadscore.applied.preparation.faces import FACES
+from quadscore.applied.preparation.gaps import Fillers
+from quadscore.applied.preparation.legend import Legend
+from quadscore.applied.preparation.limits import Limits
+from quadscore.applied.preparation.scaling import Scaling
+from quadscore.applied.preparation.shares import Shares
 from quadscore.scores import ClusterParams
 
 # No fit gets past these, as its variances would underflow or overflow first.

@@ -9,15 +9,15 @@ import numpy as np
 from quadscore import __version__
 from quadscore.applied.clustering.result import Clustering
 from quadscore.applied.clustering.rules import Planes, Students
-from quadscore.preparation import Step
-from quadscore.preparation.categories import Category
-from quadscore.preparation.clocks import Clock
-from quadscore.preparation.columns import Columns
-from quadscore.preparation.gaps import Fillers
-from quadscore.preparation.legend import Legend
-from quadscore.preparation.limits import Limits
-from quadscore.preparation.scaling import Scaling
-from quadscore.preparation.shares import Shares
+from quadscore.applied.preparation import Step
+from quadscore.applied.preparation.categories import Category
+from quadscore.applied.preparation.clocks import Clock
+from quadscore.applied.preparation.columns import Columns
+from quadscore.applied.preparation.gaps import Fillers
+from quadscore.applied.preparation.legend import Legend
+from quadscore.applied.preparation.limits import Limits
+from quadscore.applied.preparation.scaling import Scaling
+from quadscore.applied.preparation.shares import Shares
 
 # For each class of step, the name of its kind in the file and the fields that are stored.
 _STEPS: dict[type, tuple[str, tuple[str, ...]]] = {

@@ -21,9 +21,9 @@ from quadscore._support.checks import Array
 from quadscore.applied.clustering import file
 from quadscore.applied.clustering.result import Clustering
 from quadscore.applied.explaining import Description
-from quadscore.preparation import Rows, checks
-from quadscore.preparation.legend import Legend
-from quadscore.preparation.weights import checked_weights
+from quadscore.applied.preparation import Rows, checks
+from quadscore.applied.preparation.legend import Legend
+from quadscore.applied.preparation.weights import checked_weights
 from quadscore.resampling import Seeds
 
 

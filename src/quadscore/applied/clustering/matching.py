@@ -9,8 +9,8 @@ import numpy as np
 from sklearn.base import BaseEstimator
 
 from quadscore._support.checks import Array
-from quadscore.preparation import Preparation, checks
-from quadscore.preparation.checks import folded
+from quadscore.applied.preparation import Preparation, checks
+from quadscore.applied.preparation.checks import folded
 
 
 def find_columns(

@@ -21,11 +21,11 @@ from quadscore.applied.clustering.gaussians import stray_radius
 from quadscore.applied.clustering.rules import Planes, Students, Winner
 from quadscore.applied.explaining import Description
 from quadscore.applied.explaining.words import counted
-from quadscore.preparation import Preparation
-from quadscore.preparation.legend import Legend
-from quadscore.preparation.scaling import Scaling
-from quadscore.preparation.shares import Shares
-from quadscore.preparation.weights import as_sizes, checked_weights
+from quadscore.applied.preparation import Preparation
+from quadscore.applied.preparation.legend import Legend
+from quadscore.applied.preparation.scaling import Scaling
+from quadscore.applied.preparation.shares import Shares
+from quadscore.applied.preparation.weights import as_sizes, checked_weights
 from quadscore.scores import NOISE, ClusterParams, quadratic_scores
 
 # Rows are labelled a block at a time, so that memory does not grow with the table. A block holds

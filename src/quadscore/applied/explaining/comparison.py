@@ -13,8 +13,8 @@ from quadscore._support.checks import Array
 from quadscore._support.terminal import harmless
 from quadscore.applied.explaining import association
 from quadscore.applied.explaining.summary import ColumnSummary
-from quadscore.preparation.checks import spelt
-from quadscore.preparation.legend import Legend
+from quadscore.applied.preparation.checks import spelt
+from quadscore.applied.preparation.legend import Legend
 
 # The bars for an effect are Cohen's conventions for a large and a medium correlation.
 LARGE_EFFECT = 0.5

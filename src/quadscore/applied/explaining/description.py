@@ -17,7 +17,7 @@ from quadscore.applied.explaining import profiles
 from quadscore.applied.explaining.comparison import Comparison, other_columns
 from quadscore.applied.explaining.summary import DESCRIBED_ROWS, ColumnSummary
 from quadscore.applied.explaining.words import counted, joined, percent
-from quadscore.preparation.legend import Legend
+from quadscore.applied.preparation.legend import Legend
 
 TRAITS = 3  # columns named for each cluster
 LEVELS = 4  # the most levels that are named for a category

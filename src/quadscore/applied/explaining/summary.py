@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from quadscore._support.checks import Array
 from quadscore.applied.explaining import profiles
 from quadscore.applied.explaining.words import amount, percent
-from quadscore.preparation.legend import Legend
+from quadscore.applied.preparation.legend import Legend
 
 if TYPE_CHECKING:
     from matplotlib.figure import FigureBase

@@ -15,9 +15,9 @@ from quadscore.applied.clustering.result import Assigned, Clustering
 from quadscore.applied.explaining import Description
 from quadscore.applied.explaining.words import counted
 from quadscore.applied.io import Dataset
+from quadscore.applied.preparation.checks import listed
+from quadscore.applied.preparation.weights import as_sizes
 from quadscore.applied.report import rows, structured, text
-from quadscore.preparation.checks import listed
-from quadscore.preparation.weights import as_sizes
 
 MANY_FAR = 0.2  # the share of far rows from which the file itself is in doubt
 

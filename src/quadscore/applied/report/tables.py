@@ -10,9 +10,9 @@ import pandas as pd
 
 from quadscore.applied.explaining import Description
 from quadscore.applied.explaining.words import percent
+from quadscore.applied.preparation.checks import listed
 from quadscore.applied.report.findings import Findings
 from quadscore.engine.ranking import LEFT_EARLY
-from quadscore.preparation.checks import listed
 
 GRID_CLASSES = 12  # with more classes, each cluster's commonest are listed
 _NAME_LENGTH = 24

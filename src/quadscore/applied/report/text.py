@@ -10,10 +10,10 @@ from quadscore._support.terminal import harmless
 from quadscore.applied.explaining import Comparison, Description
 from quadscore.applied.explaining.comparison import KEY
 from quadscore.applied.explaining.words import counted
+from quadscore.applied.preparation.checks import listed
 from quadscore.applied.report import rows, tables
 from quadscore.applied.report.findings import Findings
 from quadscore.engine.ranking import LEFT_EARLY
-from quadscore.preparation.checks import listed
 
 RUNNERS_UP = 5
 WIDTH = 88

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from quadscore._support.checks import Array
-from quadscore.preparation import Rows
-from quadscore.preparation.checks import listed, marked
-from quadscore.preparation.ties import flat_clusters
+from quadscore.applied.preparation import Rows
+from quadscore.applied.preparation.checks import listed, marked
+from quadscore.applied.preparation.ties import flat_clusters
 from quadscore.records import Records
 
 # With fewer rows than this for each cluster and column, a winner of the bootstrap score often has

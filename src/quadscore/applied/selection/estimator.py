@@ -19,11 +19,7 @@ from quadscore._support.checks import Array, check_choice, check_count
 from quadscore._support.plugins import Plugin
 from quadscore._support.progress import progress_of_fit
 from quadscore.applied.clustering.rules import SelectionWarning
-from quadscore.applied.report.estimator import ReportingEstimator
-from quadscore.applied.selection import advice, winner
-from quadscore.candidates import Candidate, OutsideFit, make_candidates
-from quadscore.engine import racing, ranking, subsampling
-from quadscore.preparation import (
+from quadscore.applied.preparation import (
     Learner,
     Rows,
     categories,
@@ -39,6 +35,10 @@ from quadscore.preparation import (
     units,
     weights,
 )
+from quadscore.applied.report.estimator import ReportingEstimator
+from quadscore.applied.selection import advice, winner
+from quadscore.candidates import Candidate, OutsideFit, make_candidates
+from quadscore.engine import racing, ranking, subsampling
 from quadscore.records import Records
 from quadscore.resampling import Scheme
 from quadscore.thresholds import FIRST_ROUND, FIRST_ROUND_WORK

@@ -12,9 +12,9 @@ from quadscore._support.checks import Array
 from quadscore.applied.clustering import Clustering, tail_allowance
 from quadscore.applied.clustering.rules import Winner
 from quadscore.applied.explaining.words import translated
+from quadscore.applied.preparation import Rows
+from quadscore.applied.preparation.scaling import Scaling
 from quadscore.candidates import OutsideFit
-from quadscore.preparation import Rows
-from quadscore.preparation.scaling import Scaling
 from quadscore.scores import NOISE, ClusterParams
 from quadscore.thresholds import SURE_WEIGHT
 

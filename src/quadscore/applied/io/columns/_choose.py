@@ -29,11 +29,11 @@ from quadscore.applied.io.columns._kinds import (
 from quadscore.applied.io.columns._missing import code_notes, code_warnings, codes_by_column
 from quadscore.applied.io.columns._numbers import Numbers
 from quadscore.applied.io.columns._parsing import OTHER_MARK
-from quadscore.preparation.bounds import NO_LIMITS
-from quadscore.preparation.codes import CHECKED
-from quadscore.preparation.labels import is_constant
-from quadscore.preparation.legend import ALIASES, LIMITS, Legend
-from quadscore.preparation.naming import as_keys, asks_for_all
+from quadscore.applied.preparation.bounds import NO_LIMITS
+from quadscore.applied.preparation.codes import CHECKED
+from quadscore.applied.preparation.labels import is_constant
+from quadscore.applied.preparation.legend import ALIASES, LIMITS, Legend
+from quadscore.applied.preparation.naming import as_keys, asks_for_all
 
 _MOST_NAMED = 10  # columns in a flag that a note suggests
 

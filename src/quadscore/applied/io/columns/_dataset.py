@@ -15,8 +15,8 @@ from quadscore.applied.io.columns._kinds import naming_column
 from quadscore.applied.io.columns._missing import blank_codes
 from quadscore.applied.io.columns._numbers import Numbers
 from quadscore.applied.io.columns._roles import NO_LEVEL, as_levels, with_stand_ins
-from quadscore.preparation.labels import label_in
-from quadscore.preparation.levels import group_spellings
+from quadscore.applied.preparation.labels import label_in
+from quadscore.applied.preparation.levels import group_spellings
 
 _MOST_MERGED = 2000  # a column with more values holds names, whose spellings are left alone
 

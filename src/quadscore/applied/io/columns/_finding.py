@@ -8,8 +8,8 @@ from functools import partial
 
 from quadscore.applied.io._errors import InputError, one_line, quote, some
 from quadscore.applied.io._table import Table
-from quadscore.preparation.checks import folded
-from quadscore.preparation.naming import ALL, find_range
+from quadscore.applied.preparation.checks import folded
+from quadscore.applied.preparation.naming import ALL, find_range
 
 _MOST_DIGITS = 9  # of a position
 

@@ -9,7 +9,7 @@ from quadscore.applied.io._errors import InputError, quote
 from quadscore.applied.io._table import Table
 from quadscore.applied.io.columns._finding import find_column, find_columns
 from quadscore.applied.io.columns._kinds import could_be_category
-from quadscore.preparation.naming import asks_for_all
+from quadscore.applied.preparation.naming import asks_for_all
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,9 @@ from quadscore.applied.io._errors import quote
 from quadscore.applied.io._spelling import matches
 from quadscore.applied.io._table import Column, Table
 from quadscore.applied.io.columns._kinds import SAMPLE_CELLS, sample_of
-from quadscore.preparation import labels
-from quadscore.preparation.checks import words_of
-from quadscore.preparation.faces import FACES, face_of
+from quadscore.applied.preparation import labels
+from quadscore.applied.preparation.checks import words_of
+from quadscore.applied.preparation.faces import FACES, face_of
 
 # These match a name in lower case, with single spaces between its words.
 _CATEGORY = re.compile(

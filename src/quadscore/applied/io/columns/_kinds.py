@@ -12,8 +12,8 @@ from quadscore.applied.io._errors import RECALCULATE, quote
 from quadscore.applied.io._spelling import DATE, MISSING, WITHHELD, among, matches
 from quadscore.applied.io._table import Column, Table
 from quadscore.applied.io.columns._parsing import Reading, read_column
-from quadscore.preparation.labels import finite, is_whole, label_in
-from quadscore.preparation.levels import has_few_values
+from quadscore.applied.preparation.labels import finite, is_whole, label_in
+from quadscore.applied.preparation.levels import has_few_values
 
 UNSAVED = f"formulas with no saved values; {RECALCULATE}"
 SAMPLE_CELLS = 2000

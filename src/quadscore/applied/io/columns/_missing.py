@@ -15,9 +15,9 @@ from quadscore.applied.io._errors import one_line, quote, some
 from quadscore.applied.io._spelling import among
 from quadscore.applied.io._table import Column, Table
 from quadscore.applied.io.columns._finding import find_column
-from quadscore.preparation.bounds import UNDETECTED
-from quadscore.preparation.checks import spelt
-from quadscore.preparation.codes import likely_codes
+from quadscore.applied.preparation.bounds import UNDETECTED
+from quadscore.applied.preparation.checks import spelt
+from quadscore.applied.preparation.codes import likely_codes
 
 _NO_ANSWER = re.compile(
     r"(?i)\b(do(es)? ?n.?t know|refus|declined|no answer|not (answered|applicable|asked|stated)"

@@ -27,7 +27,7 @@ from quadscore.applied.io._spelling import (
     narrowed,
 )
 from quadscore.applied.io._table import Column
-from quadscore.preparation.bounds import BOUND, UNDETECTED
+from quadscore.applied.preparation.bounds import BOUND, UNDETECTED
 
 OTHER_MARK = {".": ",", ",": "."}
 _TRIAL_CELLS = 50

@@ -16,9 +16,9 @@ from quadscore.applied.io._table import Column, Table
 from quadscore.applied.io.columns._missing import blank_codes
 from quadscore.applied.io.columns._numbers import Numbers
 from quadscore.applied.io.columns._parsing import Reading
-from quadscore.preparation.bounds import bound_undetected, censored
-from quadscore.preparation.checks import spelt
-from quadscore.preparation.weights import checked_weights
+from quadscore.applied.preparation.bounds import bound_undetected, censored
+from quadscore.applied.preparation.checks import spelt
+from quadscore.applied.preparation.weights import checked_weights
 
 NO_LEVEL = MISSING - {"None"}  # in a category, "None" is an answer as often as not
 

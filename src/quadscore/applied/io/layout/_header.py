@@ -12,7 +12,7 @@ import numpy as np
 from quadscore.applied.io._errors import InputError, quote
 from quadscore.applied.io._spelling import MISSING, is_number, is_word
 from quadscore.applied.io.layout._grid import Grid
-from quadscore.preparation.bounds import UNDETECTED
+from quadscore.applied.preparation.bounds import UNDETECTED
 
 _SAMPLE_ROWS = 200
 _SAMPLE_CELLS = 50_000

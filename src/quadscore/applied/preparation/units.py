@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from quadscore._support.checks import Array
-from quadscore.preparation.outliers import gross_outliers
-from quadscore.preparation.scaling import Scaling
-from quadscore.preparation.steps import Rows
+from quadscore.applied.preparation.outliers import gross_outliers
+from quadscore.applied.preparation.scaling import Scaling
+from quadscore.applied.preparation.steps import Rows
 from quadscore.thresholds import SCALE_RATIO
 
 _SAMPLE_ROWS = 50_000  # enough to compare the spreads of a long table's columns

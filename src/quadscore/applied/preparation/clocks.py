@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from quadscore._support.checks import Array
-from quadscore.preparation.steps import Rows, Step
+from quadscore.applied.preparation.steps import Rows, Step
 from quadscore.thresholds import CLOCK_SHARPNESS
 
 _PLACES = 360  # at which a circle may be cut

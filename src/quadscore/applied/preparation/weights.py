@@ -8,9 +8,9 @@ import numpy as np
 from sklearn.utils.validation import check_array
 
 from quadscore._support.checks import Array
-from quadscore.preparation.checks import listed
-from quadscore.preparation.repeats import distinct_rows, is_roomy, log_places
-from quadscore.preparation.steps import Rows
+from quadscore.applied.preparation.checks import listed
+from quadscore.applied.preparation.repeats import distinct_rows, is_roomy, log_places
+from quadscore.applied.preparation.steps import Rows
 from quadscore.thresholds import COUNTED_ROWS, SURE_WEIGHT
 
 _LARGEST_TOTAL = 2.0**53  # past this, a float no longer counts by ones

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from quadscore._support.checks import Array
-from quadscore.preparation.checks import listed, marked
-from quadscore.preparation.steps import Rows
+from quadscore.applied.preparation.checks import listed, marked
+from quadscore.applied.preparation.steps import Rows
 from quadscore.thresholds import LONELY, OUTLIER_GAP, OUTLIER_ROWS, OUTLIER_SHARE, SMALLEST_GROUP
 
 

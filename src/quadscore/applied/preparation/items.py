@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from quadscore._support.checks import Array
-from quadscore.preparation.columns import Columns
-from quadscore.preparation.steps import Rows
+from quadscore.applied.preparation.columns import Columns
+from quadscore.applied.preparation.steps import Rows
 
 # A table with no declared category needs this many yes-or-no columns to be a questionnaire, since
 # latent classes cannot be identified from fewer.

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from quadscore._support.checks import Array
-from quadscore.preparation.checks import words_of
+from quadscore.applied.preparation.checks import words_of
 
 # These two match a name as it is written.
 _ID = re.compile(r"(?i:(.*[\W_])?(id|uid|uuid)|id[\W_].*|(row|obj)id|unnamed: ?0.*)|.*[a-z]I[dD]")

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from quadscore._support.checks import Array
-from quadscore.preparation.steps import Step
+from quadscore.applied.preparation.steps import Step
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,8 +13,8 @@ import pandas as pd
 from scipy.spatial.distance import pdist
 
 from quadscore._support.checks import Array
-from quadscore.preparation.checks import named_columns
-from quadscore.preparation.steps import Rows, Step
+from quadscore.applied.preparation.checks import named_columns
+from quadscore.applied.preparation.steps import Rows, Step
 from quadscore.thresholds import BLUR, CHANCE_MARGIN, COMMON_ROWS
 
 _MOST_ROWS = 20_000  # So many rows are enough to place the levels.

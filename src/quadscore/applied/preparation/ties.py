@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from quadscore._support.checks import Array
-from quadscore.preparation.checks import listed, named_columns
-from quadscore.preparation.steps import Rows
+from quadscore.applied.preparation.checks import listed, named_columns
+from quadscore.applied.preparation.steps import Rows
 from quadscore.resampling import Seeds
 from quadscore.thresholds import (
     COARSE_LEVELS,

@@ -9,11 +9,11 @@ import numpy as np
 from scipy.special import log_ndtr, ndtri, ndtri_exp
 
 from quadscore._support.checks import Array
-from quadscore.preparation.bounds import NO_LIMITS
-from quadscore.preparation.checks import listed
-from quadscore.preparation.scaling import Scaling
-from quadscore.preparation.steps import Rows, Step
-from quadscore.preparation.ties import Ties
+from quadscore.applied.preparation.bounds import NO_LIMITS
+from quadscore.applied.preparation.checks import listed
+from quadscore.applied.preparation.scaling import Scaling
+from quadscore.applied.preparation.steps import Rows, Step
+from quadscore.applied.preparation.ties import Ties
 from quadscore.thresholds import COMMON_ROWS, FEW_VALUES, MOSTLY_ZEROS, SPIKE_SHARE, TAPER
 
 _ROUNDS = 20  # of stochastic EM, to learn the Gaussian

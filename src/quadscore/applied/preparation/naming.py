@@ -6,7 +6,7 @@ import numbers
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from quadscore.preparation.checks import listed
+from quadscore.applied.preparation.checks import listed
 
 ALL = "all"
 

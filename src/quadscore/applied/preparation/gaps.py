@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from quadscore._support.checks import Array
-from quadscore.preparation.checks import named_columns
-from quadscore.preparation.steps import Rows, Step
-from quadscore.preparation.ties import Ties
+from quadscore.applied.preparation.checks import named_columns
+from quadscore.applied.preparation.steps import Rows, Step
+from quadscore.applied.preparation.ties import Ties
 from quadscore.thresholds import COMMON_ROWS, MOSTLY_GAPS, NEAR_MEAN
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from quadscore._support.checks import Array
-from quadscore.preparation.steps import Rows
+from quadscore.applied.preparation.steps import Rows
 from quadscore.thresholds import COPIES_NOTED, COPY_ROOM, COPY_SLACK
 
 _BLOCK_ROWS = 4096

@@ -11,7 +11,7 @@ import pandas as pd
 
 from quadscore._support.checks import Array
 from quadscore._support.limits import MAX_LEVELS
-from quadscore.preparation.checks import folded, spelt
+from quadscore.applied.preparation.checks import folded, spelt
 
 _FIRST_CODE = -1e9  # of the levels that are words; no table numbers its own levels so
 _LARGEST_NUMBER = 1e12  # a longer one has more digits than `spelt` writes

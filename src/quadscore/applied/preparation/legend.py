@@ -13,11 +13,11 @@ import pandas as pd
 
 from quadscore._support.checks import Array
 from quadscore._support.limits import MAX_LEVELS
-from quadscore.preparation import naming
-from quadscore.preparation.bounds import NO_LIMITS, censored, has_stand_ins, read_bounds
-from quadscore.preparation.checks import listed, spelt, text_columns
-from quadscore.preparation.faces import face_of, read_clock, write_on_face
-from quadscore.preparation.levels import (
+from quadscore.applied.preparation import naming
+from quadscore.applied.preparation.bounds import NO_LIMITS, censored, has_stand_ins, read_bounds
+from quadscore.applied.preparation.checks import listed, spelt, text_columns
+from quadscore.applied.preparation.faces import face_of, read_clock, write_on_face
+from quadscore.applied.preparation.levels import (
     codes_of,
     group_spellings,
     has_few_values,

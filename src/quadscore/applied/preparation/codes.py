@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from quadscore.preparation.checks import spelt
-from quadscore.preparation.labels import label_in
-from quadscore.preparation.steps import Rows
+from quadscore.applied.preparation.checks import spelt
+from quadscore.applied.preparation.labels import label_in
+from quadscore.applied.preparation.steps import Rows
 
 # The file reader sets this in a table's `attrs`: it has named the codes itself, with their flag,
 # and has left out the columns of labels.

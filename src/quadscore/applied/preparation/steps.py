@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from quadscore._support.checks import Array
-from quadscore.preparation.checks import column_names
-from quadscore.preparation.legend import Legend
-from quadscore.preparation.scaling import Scaling
+from quadscore.applied.preparation.checks import column_names
+from quadscore.applied.preparation.legend import Legend
+from quadscore.applied.preparation.scaling import Scaling
 from quadscore.resampling import Seeds
 
 

@@ -8,8 +8,8 @@ import shlex
 import numpy as np
 
 from quadscore._support.checks import Array
-from quadscore.preparation.checks import words_of
-from quadscore.preparation.steps import Rows
+from quadscore.applied.preparation.checks import words_of
+from quadscore.applied.preparation.steps import Rows
 
 _SAMPLE_ROWS = 5000
 
