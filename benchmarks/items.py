@@ -9,7 +9,7 @@ from common import cpu, table
 from sklearn.metrics import adjusted_rand_score
 
 from quadscore import AutoCluster
-from quadscore.datasets import answers
+from quadscore.applied.datasets import answers
 
 TITLE = "Categories and yes-or-no items, against StepMix with K chosen by BIC"
 KINDS = [

@@ -17,7 +17,7 @@ from common import tables
 from quadscore import AutoCluster
 from quadscore.applied.auto.recipe import Recipe
 from quadscore.applied.auto.vote import Vote
-from quadscore.datasets.awkward import KINDS, awkward
+from quadscore.applied.datasets.awkward import KINDS, awkward
 from quadscore.metrics import adjusted_rand
 from quadscore.resampling import Seeds
 

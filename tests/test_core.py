@@ -12,7 +12,7 @@ import sys
 
 import quadscore
 from quadscore import datasets, resampling, scores
-from quadscore.datasets import awkward
+from quadscore.applied.datasets import awkward
 
 samples = [load() for load in datasets.REAL.values()]
 samples += [draw(400, random_state=0) for draw in datasets.DESIGNS.values()]

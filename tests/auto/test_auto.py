@@ -9,7 +9,7 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from quadscore import AutoCluster
 from quadscore.applied.auto import estimator, merging
-from quadscore.datasets.awkward import KINDS, awkward
+from quadscore.applied.datasets.awkward import KINDS, awkward
 from quadscore.metrics import adjusted_rand
 
 RNG = np.random.default_rng(0)

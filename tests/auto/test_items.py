@@ -12,7 +12,8 @@ from sklearn.metrics import adjusted_rand_score as ari
 from quadscore import AutoCluster, load
 from quadscore.applied.auto import latent
 from quadscore.applied.auto.latent import Answers
-from quadscore.datasets import answers, load_iris
+from quadscore.applied.datasets import answers
+from quadscore.datasets import load_iris
 
 
 def fit(frame, sample_weight=None, **settings):

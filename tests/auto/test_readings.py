@@ -6,8 +6,8 @@ import pytest
 from quadscore import AutoCluster, thresholds
 from quadscore.applied.auto import verdict
 from quadscore.applied.auto.search import Search
+from quadscore.applied.datasets.awkward import awkward
 from quadscore.datasets import load_iris
-from quadscore.datasets.awkward import awkward
 from quadscore.metrics import adjusted_rand
 from quadscore.resampling import Seeds
 

@@ -15,8 +15,8 @@ from quadscore import datasets
 from quadscore._support.checks import Array, check_choice, check_count
 from quadscore.applied.auto import AutoCluster
 from quadscore.applied.auto.recipe import Recipe
+from quadscore.applied.datasets.awkward import KINDS, awkward
 from quadscore.applied.selection import ClusterSelector, SelectionWarning
-from quadscore.datasets.awkward import KINDS, awkward
 from quadscore.datasets.simulated import Sample
 from quadscore.metrics import adjusted_rand
 from quadscore.resampling import Seeds

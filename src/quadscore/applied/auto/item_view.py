@@ -15,7 +15,7 @@ from sklearn.utils.extmath import randomized_svd
 
 from quadscore._support.checks import Array
 from quadscore._support.interrupt import stop_flag
-from quadscore.applied.auto import latent, weighting
+from quadscore.applied.auto import latent, scale, weighting
 from quadscore.applied.auto.latent import Answers, LatentClasses
 from quadscore.applied.auto.neighbours import Graph
 from quadscore.applied.auto.polls import Poll
@@ -25,7 +25,6 @@ from quadscore.applied.preparation import Rows
 from quadscore.applied.preparation.checks import column_names, named_columns
 from quadscore.applied.preparation.items import item_columns
 from quadscore.applied.preparation.scaling import Scaling, logarithms
-from quadscore.models import scale
 from quadscore.models.sample import Frame, Sample
 from quadscore.models.starts import Starts
 from quadscore.resampling import row_weights

@@ -1,0 +1,1 @@
+"""Generated tables of awkward kinds, on which `AutoCluster` is tested."""
