@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from quadscore import AutoCluster, thresholds
+from quadscore import AutoCluster
+from quadscore.applied import thresholds
 from quadscore.applied.auto import verdict
 from quadscore.applied.auto.search import Search
 from quadscore.applied.datasets.awkward import awkward

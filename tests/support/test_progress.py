@@ -7,8 +7,9 @@ import tqdm
 
 from quadscore import AutoCluster, ClusterSelector
 from quadscore._support.progress import progress_of_fit
+from quadscore.applied.thresholds import PASS_WORK, RESAMPLES
 from quadscore.datasets import load_iris
-from quadscore.thresholds import FIRST_ROUND_WORK, PASS_WORK, RESAMPLES
+from quadscore.thresholds import FIRST_ROUND_WORK
 
 
 def test_the_time_left_leaves_out_what_came_before_the_first_share(monkeypatch):

@@ -12,6 +12,10 @@ from numpy.typing import NDArray
 Array: TypeAlias = NDArray[Any]
 
 
+class SelectionWarning(UserWarning):
+    """Something about the data or the choice that deserves a look."""
+
+
 def check_count(name: str, value: Any, least: int, most: float = np.inf) -> int:
     """Return `value` as an int, or raise unless it is a whole number from `least` to `most`."""
     is_whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)

@@ -11,10 +11,9 @@ from sklearn.base import clone
 
 from quadscore import criteria
 from quadscore._support.checks import Array
-from quadscore.applied.preparation import Rows
-from quadscore.applied.preparation.outliers import gross_outliers
 from quadscore.candidates import OutsideFit
 from quadscore.engine import racing
+from quadscore.engine.outliers import gross_outliers
 from quadscore.engine.passes import FullFits, Schedule
 from quadscore.engine.rare import with_rare_groups
 from quadscore.records import Records
@@ -25,11 +24,10 @@ from quadscore.thresholds import (
     GROWTH,
     RACE_ROWS,
     RACE_ROWS_PER_COLUMN,
-    RARE_ROWS,
     STAGES,
 )
 
-_KEY = "long table"
+SEED_KEY = "long table"
 
 
 def sizes(n: int, p: int) -> list[int]:
@@ -46,26 +44,10 @@ def subsample(X: Array, size: int, seeds: Seeds) -> Array:
     """The positions of about `size` rows. A larger subsample holds a smaller one."""
     if size == len(X):
         return np.arange(size)
-    rows = seeds.at(_KEY).some_rows(len(X), size)
+    rows = seeds.at(SEED_KEY).some_rows(len(X), size)
     # A tiny group may have left a single row here, which would now be an outlier.
     is_outlier = gross_outliers(X[rows]).any(axis=1)
     return rows[~is_outlier]
-
-
-def at_most(rows: Rows, most: int) -> Rows:
-    """A step of preparation, for an estimator that works on a single subsample.
-
-    It keeps a larger one in `spare`, in which to look for rare groups.
-    """
-    n_rows = len(rows.X)
-    if n_rows <= most:
-        return rows
-    seeds = rows.seeds.at(_KEY)
-    return rows.take(seeds.some_rows(n_rows, most)).noting(
-        f"the clusters were found on a random subsample of {most:,} of the {n_rows:,} rows, and "
-        "then every row was labelled",
-        spare=rows.positions[seeds.some_rows(n_rows, RARE_ROWS)],
-    )
 
 
 def _values(criterion: criteria.Criterion, records: Records, rule: criteria.Rule) -> Array:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from quadscore import criteria
-from quadscore.applied.selection import SelectionWarning
+from quadscore._support.checks import SelectionWarning
 from quadscore.study import rivals
 from quadscore.study.selection import BOOTSTRAPPED
 

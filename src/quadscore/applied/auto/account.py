@@ -15,7 +15,7 @@ from quadscore.applied.auto.vote import Vote, instability
 from quadscore.applied.explaining.words import counted, joined
 from quadscore.applied.preparation import Rows
 from quadscore.applied.preparation.checks import column_names, named_columns
-from quadscore.thresholds import FALSE_LINK, MATTERS, RESAMPLES
+from quadscore.applied.thresholds import FALSE_LINK, MATTERS, RESAMPLES
 
 _LEAST_SHARE = 0.001  # of the final vote; a number of clusters with less is not listed
 

@@ -17,7 +17,7 @@ from quadscore._support.checks import Array, check_count
 from quadscore._support.limits import MAX_CLUSTERS
 from quadscore._support.progress import Progress, progress_of_fit
 from quadscore._support.threads import one_blas_thread
-from quadscore.applied.auto import account, filling, verdict, vote
+from quadscore.applied.auto import account, filling, sampling, verdict, vote
 from quadscore.applied.auto.finishing import nearest_clusters
 from quadscore.applied.auto.readings import Reading, Readings
 from quadscore.applied.auto.recipe import Recipe
@@ -39,9 +39,8 @@ from quadscore.applied.preparation import (
     weights,
 )
 from quadscore.applied.report.estimator import ReportingEstimator
+from quadscore.applied.thresholds import AUTO_ROWS, PASS_WORK, SAME
 from quadscore.candidates import cluster_counts
-from quadscore.engine import subsampling
-from quadscore.thresholds import AUTO_ROWS, PASS_WORK, SAME
 
 
 class AutoCluster(ReportingEstimator):
@@ -174,7 +173,7 @@ class AutoCluster(ReportingEstimator):
     def _steps_on_subsample(self) -> list[Learner]:
         """Return the other steps of preparation, which leave complete rows with no ties."""
         return [
-            partial(subsampling.at_most, most=AUTO_ROWS),
+            partial(sampling.at_most, most=AUTO_ROWS),
             columns.drop_idle,
             clocks.unroll,
             items.set_apart,

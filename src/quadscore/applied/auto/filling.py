@@ -13,10 +13,10 @@ from quadscore.applied.auto.mixtures import QUICK
 from quadscore.applied.auto.views import View, least_skewed
 from quadscore.applied.clustering.gaussians import drawn
 from quadscore.applied.preparation import Rows
+from quadscore.applied.thresholds import DEPTH
 from quadscore.candidates import make_candidates
 from quadscore.models import ParsimoniousMixture
 from quadscore.scores import ClusterParams
-from quadscore.thresholds import DEPTH
 
 # The first rounds fit one Gaussian, lest a mixture take the first rough draws for clusters. Each
 # later round wears away more of the first draws, so there are more of them if there are more gaps.

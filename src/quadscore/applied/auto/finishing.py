@@ -13,8 +13,9 @@ from quadscore.applied.auto.weighting import as_fitted
 from quadscore.applied.clustering import Clustering, tail_allowance
 from quadscore.applied.clustering.gaussians import partial_scores
 from quadscore.applied.preparation import Rows
+from quadscore.applied.thresholds import BACKGROUND_REACH, BACKGROUND_SHARE, BACKGROUND_WIDTH
 from quadscore.scores import ClusterParams
-from quadscore.thresholds import BACKGROUND_REACH, BACKGROUND_SHARE, BACKGROUND_WIDTH, FEW_ROWS
+from quadscore.thresholds import FEW_ROWS
 
 _ROWS_PER_COLUMN = 10  # with fewer rows, a covariance is too rough to show a rare group
 

@@ -25,10 +25,11 @@ from quadscore.applied.preparation import Rows
 from quadscore.applied.preparation.checks import column_names, named_columns
 from quadscore.applied.preparation.items import item_columns
 from quadscore.applied.preparation.scaling import Scaling, logarithms
+from quadscore.applied.thresholds import MATTERS, MOST_GAIN, RESAMPLES, USUAL_CLUSTERS
 from quadscore.models.sample import Frame, Sample
 from quadscore.models.starts import Starts
 from quadscore.resampling import row_weights
-from quadscore.thresholds import MATTERS, MOST_GAIN, RESAMPLES, SMALLEST_GROUP, USUAL_CLUSTERS
+from quadscore.thresholds import SMALLEST_GROUP
 
 NAME = "latent classes"
 # The starts are found on this many principal components of the levels and the numeric columns.

@@ -18,11 +18,17 @@ from quadscore.applied.auto.polls import Poll
 from quadscore.applied.auto.views import View
 from quadscore.applied.clustering import Clustering, tail_allowance
 from quadscore.applied.explaining.words import translate
+from quadscore.applied.thresholds import (
+    AUTO_START_ROWS,
+    MOST_GAIN,
+    OUT_OF_BAG,
+    RESAMPLES,
+    USUAL_CLUSTERS,
+)
 from quadscore.candidates import Candidate
 from quadscore.models import EigenRatioMixture, ParsimoniousMixture
 from quadscore.models.parsimonious import count_parameters
 from quadscore.records import Records
-from quadscore.thresholds import AUTO_START_ROWS, MOST_GAIN, OUT_OF_BAG, RESAMPLES, USUAL_CLUSTERS
 
 QUICK: dict[str, Any] = {"tol": 1e-4, "max_iter": 60}  # the last digits of EM change no vote
 

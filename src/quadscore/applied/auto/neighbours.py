@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from quadscore._support.checks import Array
-from quadscore.thresholds import (
+from quadscore.applied.thresholds import (
     BLIND_CUTS,
     BLIND_SHARE,
     COLUMN_ROUNDS,

@@ -11,10 +11,11 @@ from scipy.special import chdtri
 from quadscore._support.checks import Array
 from quadscore._support.limits import MAX_CLUSTERS
 from quadscore.applied.clustering.gaussians import partial_scores
+from quadscore.applied.thresholds import PEEL_STEPS, RARE_GAP, WIDEST_RARE
 from quadscore.engine.rare import guesses
 from quadscore.resampling import Seeds
 from quadscore.scores import ClusterParams
-from quadscore.thresholds import PEEL_STEPS, RARE_GAP, SMALLEST_GROUP, WIDEST_RARE, WORST_SHARE
+from quadscore.thresholds import SMALLEST_GROUP, WORST_SHARE
 
 _LONG = 2.0  # a cluster with this many times the pooled variance along an axis may be two
 _MOST_TAKEN = 0.6  # a guess that takes a larger share of a cluster is that cluster

@@ -16,7 +16,7 @@ from quadscore.applied.auto.polls import locate
 from quadscore.applied.auto.search import Search
 from quadscore.applied.auto.vote import rands
 from quadscore.applied.clustering import Clustering
-from quadscore.thresholds import DIFFERENT, READING_SHARE, READINGS, SEED_NOISE
+from quadscore.applied.thresholds import DIFFERENT, READING_SHARE, READINGS, SEED_NOISE
 
 
 @dataclass(frozen=True, eq=False)

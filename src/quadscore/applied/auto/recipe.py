@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from quadscore import thresholds
+from quadscore.applied import thresholds
 
 
 @dataclass(frozen=True)

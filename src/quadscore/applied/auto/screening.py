@@ -10,13 +10,8 @@ from scipy.special import chdtri, ndtri
 from scipy.stats import rankdata
 
 from quadscore._support.checks import Array
-from quadscore.thresholds import (
-    FALSE_LINK,
-    SMALLEST_GROUP,
-    VALLEY_ERRORS,
-    VALLEY_GROWTH,
-    VALLEY_WINDOW,
-)
+from quadscore.applied.thresholds import FALSE_LINK, VALLEY_ERRORS, VALLEY_GROWTH, VALLEY_WINDOW
+from quadscore.thresholds import SMALLEST_GROUP
 
 
 def _unit_columns(values: Array) -> Array:

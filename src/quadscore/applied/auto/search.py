@@ -17,14 +17,14 @@ from quadscore.applied.auto.recipe import Recipe
 from quadscore.applied.auto.views import View, views
 from quadscore.applied.auto.vote import Vote
 from quadscore.applied.preparation import Rows
-from quadscore.thresholds import (
+from quadscore.applied.thresholds import (
     FIRST_RUNGS,
     LADDER,
     LIKELY_MARGIN,
     MANY_CLUSTERS,
-    SMALLEST_GROUP,
     USUAL_CLUSTERS,
 )
+from quadscore.thresholds import SMALLEST_GROUP
 
 _FEW_COUNTS = 3  # if no more numbers of clusters than this are asked for, each one is tried
 

@@ -18,7 +18,7 @@ from quadscore.applied.preparation import Rows, Step
 from quadscore.applied.preparation.columns import Columns
 from quadscore.applied.preparation.scaling import Scaling
 from quadscore.applied.preparation.shares import Shares
-from quadscore.thresholds import DEPTH
+from quadscore.applied.thresholds import DEPTH
 
 NAME = "shares of the whole"
 # Columns are shares if there are this many, and their total varies by at most this part of itself,

@@ -9,7 +9,7 @@ import numpy as np
 
 from quadscore.applied.auto.readings import Reading, Readings
 from quadscore.applied.explaining.words import counted
-from quadscore.thresholds import (
+from quadscore.applied.thresholds import (
     CLEAR,
     CLEAR_CUT,
     CLEAR_MARGIN,

@@ -13,8 +13,8 @@ from quadscore.applied.auto.recipe import Recipe
 from quadscore.applied.auto.screening import linked_columns, peaked_columns
 from quadscore.applied.preparation import Rows
 from quadscore.applied.preparation.scaling import Scaling, logarithms
+from quadscore.applied.thresholds import DEPTH, ROWS_PER_AXIS, SHORT_DEPTH
 from quadscore.scores import ClusterParams
-from quadscore.thresholds import DEPTH, ROWS_PER_AXIS, SHORT_DEPTH
 
 NEIGHBOURLY = "neighbours' metric"
 PLAIN = "plain columns"

@@ -15,7 +15,8 @@ from quadscore._kernels import partitions
 from quadscore._support.checks import Array
 from quadscore.applied.auto.polls import Poll
 from quadscore.applied.auto.recipe import Recipe
-from quadscore.thresholds import SEED_NOISE, SMALLEST_GROUP
+from quadscore.applied.thresholds import SEED_NOISE
+from quadscore.thresholds import SMALLEST_GROUP
 
 # A lighter voter could hardly move a mean, and such voters are most of the work.
 _LEAST_WEIGHT = 0.01

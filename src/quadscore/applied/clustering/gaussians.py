@@ -15,8 +15,8 @@ from scipy.linalg.lapack import dtrtri
 from scipy.special import chdtri, softmax
 
 from quadscore._support.checks import Array
+from quadscore.applied.thresholds import STRAY_CHANCE, TAIL_STEPS
 from quadscore.scores import ClusterParams
-from quadscore.thresholds import STRAY_CHANCE, TAIL_STEPS
 
 _CELLS = 1 << 17  # residuals at a time, so that they stay in the processor's cache
 _GAP_CELLS = 1 << 20  # numbers at a time for rows with gaps, which need more steps

@@ -10,7 +10,7 @@ from scipy import optimize, sparse
 from scipy.special import logsumexp, softmax
 
 from quadscore._kernels import layout
-from quadscore._support.checks import Array
+from quadscore._support.checks import Array, SelectionWarning
 from quadscore.candidates import OutsideFit
 from quadscore.models import StudentMixture, fits
 from quadscore.models.base import Mixture
@@ -21,10 +21,6 @@ from quadscore.scores import smooth_weights
 # above rounding, and far below any real gap.
 _TINY_LEAD = 1e-13
 _MOST_TILT = 1000  # A plane's coefficients may move by this many such leads.
-
-
-class SelectionWarning(UserWarning):
-    """Something about the data or the choice that deserves a look."""
 
 
 def _tie_breaking_moves(points: Array, winners: Array, rivals: Array, K: int) -> Array:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from quadscore._support.checks import Array
-from quadscore.thresholds import COMMON_ROWS, SPIKE_SHARE
+from quadscore.applied.thresholds import COMMON_ROWS, SPIKE_SHARE
 
 NO_LIMITS = (-np.inf, np.inf)
 # Both patterns suit `re` and Arrow.

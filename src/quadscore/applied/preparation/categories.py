@@ -15,7 +15,7 @@ from scipy.spatial.distance import pdist
 from quadscore._support.checks import Array
 from quadscore.applied.preparation.checks import named_columns
 from quadscore.applied.preparation.steps import Rows, Step
-from quadscore.thresholds import BLUR, CHANCE_MARGIN, COMMON_ROWS
+from quadscore.applied.thresholds import BLUR, CHANCE_MARGIN, COMMON_ROWS
 
 _MOST_ROWS = 20_000  # So many rows are enough to place the levels.
 

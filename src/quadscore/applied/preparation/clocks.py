@@ -8,7 +8,7 @@ import numpy as np
 
 from quadscore._support.checks import Array
 from quadscore.applied.preparation.steps import Rows, Step
-from quadscore.thresholds import CLOCK_SHARPNESS
+from quadscore.applied.thresholds import CLOCK_SHARPNESS
 
 _PLACES = 360  # at which a circle may be cut
 

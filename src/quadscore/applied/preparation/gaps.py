@@ -11,7 +11,7 @@ from quadscore._support.checks import Array
 from quadscore.applied.preparation.checks import named_columns
 from quadscore.applied.preparation.steps import Rows, Step
 from quadscore.applied.preparation.ties import Ties
-from quadscore.thresholds import COMMON_ROWS, MOSTLY_GAPS, NEAR_MEAN
+from quadscore.applied.thresholds import COMMON_ROWS, MOSTLY_GAPS, NEAR_MEAN
 
 
 @dataclass(frozen=True, eq=False)

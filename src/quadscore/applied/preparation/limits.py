@@ -14,7 +14,7 @@ from quadscore.applied.preparation.checks import listed
 from quadscore.applied.preparation.scaling import Scaling
 from quadscore.applied.preparation.steps import Rows, Step
 from quadscore.applied.preparation.ties import Ties
-from quadscore.thresholds import COMMON_ROWS, FEW_VALUES, MOSTLY_ZEROS, SPIKE_SHARE, TAPER
+from quadscore.applied.thresholds import COMMON_ROWS, FEW_VALUES, MOSTLY_ZEROS, SPIKE_SHARE, TAPER
 
 _ROUNDS = 20  # of stochastic EM, to learn the Gaussian
 _SWEEPS = 5  # over the columns, to settle a new row's values

@@ -8,19 +8,9 @@ from scipy.spatial import KDTree
 from quadscore._support.checks import Array
 from quadscore.applied.preparation.checks import listed, marked
 from quadscore.applied.preparation.steps import Rows
-from quadscore.thresholds import LONELY, OUTLIER_GAP, OUTLIER_ROWS, OUTLIER_SHARE, SMALLEST_GROUP
-
-
-def gross_outliers(X: Array) -> Array:
-    """Say of each cell whether it lies far outside the bulk of its column."""
-    n, p = X.shape
-    if n < 10 + p:  # too few rows to tell a bulk
-        return np.zeros(X.shape, dtype=bool)
-    trim = min(max(int(OUTLIER_SHARE * n), 1), OUTLIER_ROWS)
-    ends = [trim, n - 1 - trim]
-    low, high = np.array([np.partition(column, ends)[ends] for column in X.T]).T
-    reach = OUTLIER_GAP * (high - low)
-    return (reach > 0) & ((low - reach > X) | (high + reach < X))
+from quadscore.applied.thresholds import LONELY
+from quadscore.engine.outliers import gross_outliers
+from quadscore.thresholds import SMALLEST_GROUP
 
 
 def lone_rows(X: Array) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 
 from quadscore._support.checks import Array
 from quadscore.applied.preparation.steps import Rows
-from quadscore.thresholds import COPIES_NOTED, COPY_ROOM, COPY_SLACK
+from quadscore.applied.thresholds import COPIES_NOTED, COPY_ROOM, COPY_SLACK
 
 _BLOCK_ROWS = 4096
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from quadscore._support.checks import Array
-from quadscore.thresholds import SKEWED
+from quadscore.applied.thresholds import SKEWED
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,7 @@ import numpy as np
 from quadscore._support.checks import Array
 from quadscore.applied.preparation.checks import listed, named_columns
 from quadscore.applied.preparation.steps import Rows
-from quadscore.resampling import Seeds
-from quadscore.thresholds import (
+from quadscore.applied.thresholds import (
     COARSE_LEVELS,
     CODE_GAP,
     COMMON_ROWS,
@@ -21,6 +20,7 @@ from quadscore.thresholds import (
     SPIKE_SHARE,
     TIED_ROWS,
 )
+from quadscore.resampling import Seeds
 
 _GLANCE = 1000  # rows that show whether a long column needs sorting
 _CLUSTER_ROWS = 5000  # rows that show whether a large cluster sits on one value

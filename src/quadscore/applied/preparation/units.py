@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from quadscore._support.checks import Array
-from quadscore.applied.preparation.outliers import gross_outliers
 from quadscore.applied.preparation.scaling import Scaling
 from quadscore.applied.preparation.steps import Rows
-from quadscore.thresholds import SCALE_RATIO
+from quadscore.applied.thresholds import SCALE_RATIO
+from quadscore.engine.outliers import gross_outliers
 
 _SAMPLE_ROWS = 50_000  # enough to compare the spreads of a long table's columns
 

@@ -11,7 +11,7 @@ from quadscore._support.checks import Array
 from quadscore.applied.preparation.checks import listed
 from quadscore.applied.preparation.repeats import distinct_rows, is_roomy, log_places
 from quadscore.applied.preparation.steps import Rows
-from quadscore.thresholds import COUNTED_ROWS, SURE_WEIGHT
+from quadscore.applied.thresholds import COUNTED_ROWS, SURE_WEIGHT
 
 _LARGEST_TOTAL = 2.0**53  # past this, a float no longer counts by ones
 

@@ -1,6 +1,6 @@
 """`ClusterSelector`: the paper's method."""
 
-from quadscore.applied.clustering.rules import SelectionWarning
+from quadscore._support.checks import SelectionWarning
 from quadscore.applied.selection.estimator import ClusterSelector
 
 __all__ = ["ClusterSelector", "SelectionWarning"]

@@ -15,10 +15,9 @@ from sklearn.utils.validation import check_is_fitted
 
 from quadscore import criteria, engine
 from quadscore._support import plugins
-from quadscore._support.checks import Array, check_choice, check_count
+from quadscore._support.checks import Array, SelectionWarning, check_choice, check_count
 from quadscore._support.plugins import Plugin
 from quadscore._support.progress import progress_of_fit
-from quadscore.applied.clustering.rules import SelectionWarning
 from quadscore.applied.preparation import (
     Learner,
     Rows,

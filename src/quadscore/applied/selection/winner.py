@@ -14,9 +14,9 @@ from quadscore.applied.clustering.rules import Winner
 from quadscore.applied.explaining.words import translated
 from quadscore.applied.preparation import Rows
 from quadscore.applied.preparation.scaling import Scaling
+from quadscore.applied.thresholds import SURE_WEIGHT
 from quadscore.candidates import OutsideFit
 from quadscore.scores import NOISE, ClusterParams
-from quadscore.thresholds import SURE_WEIGHT
 
 # A draw is unfaithful once the rows that are sure to be in it hold more of the weight than this.
 # Log-normal weights with a deviation of 1, which is much for a survey, give them a quarter.

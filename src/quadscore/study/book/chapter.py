@@ -17,8 +17,7 @@ from IPython.display import HTML, Image, Markdown, display
 from matplotlib import pyplot
 from PIL import Image as Bitmap
 
-from quadscore._support.checks import Array
-from quadscore.applied.selection import SelectionWarning
+from quadscore._support.checks import Array, SelectionWarning
 from quadscore.plots import STYLE
 from quadscore.plots.experiments import path_panels
 from quadscore.study import summary
