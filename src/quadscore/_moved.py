@@ -20,6 +20,9 @@ MOVED = {
     "quadscore.io": "quadscore.applied.io",
     "quadscore.models.latent": "quadscore.applied.auto.latent",
     "quadscore.models.scale": "quadscore.applied.auto.scale",
+    "quadscore.plots.nesting": "quadscore.applied.plots.nesting",
+    "quadscore.plots.profiles": "quadscore.applied.plots.profiles",
+    "quadscore.plots.projection": "quadscore.applied.plots.projection",
     "quadscore.preparation": "quadscore.applied.preparation",
     "quadscore.report": "quadscore.applied.report",
     "quadscore.saving": "quadscore.applied.saving",
@@ -35,6 +38,17 @@ MOVED = {
     "quadscore.study.scorecard": "quadscore.study.book.scorecard",
     "quadscore.study.tables": "quadscore.study.book.tables",
     "quadscore.study.verdicts": "quadscore.study.book.verdicts",
+}
+
+
+# The names that a module which stayed still offers, with the module that now defines each.
+MOVED_NAMES = {
+    "quadscore.plots": {
+        "nesting": "quadscore.applied.plots.nesting",
+        "overview": "quadscore.applied.plots.profiles",
+        "profiles": "quadscore.applied.plots.profiles",
+        "projection": "quadscore.applied.plots.projection",
+    },
 }
 
 
@@ -68,3 +82,29 @@ class MovedModules(MetaPathFinder, Loader):
         assert module.__spec__ is not None
         # Python returns whatever it finds in `sys.modules` once this has run.
         sys.modules[module.__name__] = import_module(module.__spec__.loader_state)
+
+
+class _ModuleWithMovedNames(ModuleType):
+    """A module that fetches its moved names when they are first asked for."""
+
+    def __getattr__(self, name: str) -> Any:
+        homes = MOVED_NAMES[self.__name__]
+        if name not in homes:
+            raise AttributeError(f"module {self.__name__!r} has no attribute {name!r}")
+        return getattr(import_module(homes[name]), name)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        # Importing the module `plots.profiles` must not hide the function of that name.
+        if name in MOVED_NAMES[self.__name__] and isinstance(value, ModuleType):
+            return
+        super().__setattr__(name, value)
+
+    def __dir__(self) -> list[str]:
+        return sorted({*super().__dir__(), *MOVED_NAMES[self.__name__]})
+
+
+def offer_moved_names(module_name: str) -> None:
+    """Let a module go on offering its names in `MOVED_NAMES`, without importing them yet."""
+    module = sys.modules[module_name]
+    module.__all__ += list(MOVED_NAMES[module_name])  # type: ignore[attr-defined]
+    module.__class__ = _ModuleWithMovedNames

@@ -19,17 +19,20 @@ from matplotlib.figure import Figure
 from quadscore import plots
 from quadscore._support.checks import Array
 from quadscore.applied.explaining.summary import ColumnSummary
-from quadscore.applied.report import points
-from quadscore.applied.report.findings import Findings
-from quadscore.plots.clusters import drawn_rows, histogram
-from quadscore.plots.profiles import (
+from quadscore.applied.plots.nesting import nesting
+from quadscore.applied.plots.profiles import (
     MAX_PANELS,
     MAX_PROFILE_ROWS,
     draw_panel,
+    overview,
     overview_size,
     panel_height,
     standard_scores,
 )
+from quadscore.applied.plots.projection import projection
+from quadscore.applied.report import points
+from quadscore.applied.report.findings import Findings
+from quadscore.plots.clusters import drawn_rows, histogram
 
 MAX_PAIRS = 4  # columns in the pairs plot
 PROJECTED = 4  # the number of columns from which the rows are also shown in a projection
@@ -141,7 +144,7 @@ class Figures:
             return None
         for_names, _, height = overview_size(self.scores)
         margins = Margins(left=for_names, bottom=0.1, right=_SCALE_ROOM, top=0.5)
-        draw = partial(plots.overview, self.description)
+        draw = partial(overview, self.description)
         return _image(draw, self.overview_width, height, margins)
 
     def panel(self, summary: ColumnSummary, column: str) -> str:
@@ -162,7 +165,7 @@ class Figures:
         pairs_show_all = n_coordinates == len(self.measured) and n_coordinates < PROJECTED
         if self.description.n_clusters == 1 or n_coordinates < 2 or pairs_show_all:
             return None
-        draw = partial(plots.projection, self.X, self.labels)
+        draw = partial(projection, self.X, self.labels)
         return _image(draw, 5.2, 4.4, Margins(left=0.85, bottom=0.65))
 
     @cached_property
@@ -187,7 +190,7 @@ class Figures:
         bars = {str(other.n_clusters): other.labels for other in self.findings.others}
         bars[f"{self.description.n_clusters} (the answer)"] = answer
         bars = dict(sorted(bars.items(), key=lambda bar: bar[1].max()))
-        draw = partial(plots.nesting, answer, bars)
+        draw = partial(nesting, answer, bars)
         return _image(draw, 5.2, 0.2 + 0.4 * len(bars), Margins(left=1.15, bottom=0.1))
 
     def bounds(self) -> str:
@@ -207,7 +210,7 @@ class Figures:
         figure, (left, right) = pyplot.subplots(
             1, 2, figsize=size, width_ratios=[for_cells, 4.2], layout="constrained"
         )
-        plots.overview(self.description, ax=left)
+        overview(self.description, ax=left)
         left.set_box_aspect(min(0.35 * len(self.scores), size[1]) / for_cells)
         left.set_anchor("N")
         left.set_xlabel("cluster means,\nin standard deviations")
@@ -218,6 +221,6 @@ class Figures:
             plots.scatter(self.X, self.labels, self.params, ax=right)
             right.legend(title="cluster")
         else:
-            plots.projection(self.X, self.labels, right)
+            projection(self.X, self.labels, right)
         _rename_noise(right)
         return figure

@@ -1,0 +1,1 @@
+"""Figures that describe the clusters of a user's table. `quadscore.plots` offers them too."""
