@@ -13,6 +13,12 @@ from typing import Any
 MOVED = {
     "quadscore.auto": "quadscore.applied.auto",
     "quadscore.auto.merging": "quadscore.applied._retired.merging",
+    "quadscore.cli.cluster": "quadscore.applied.cli.cluster",
+    "quadscore.cli.finishing": "quadscore.applied.cli.finishing",
+    "quadscore.cli.predict": "quadscore.applied.cli.predict",
+    "quadscore.cli.reading": "quadscore.applied.cli.reading",
+    "quadscore.cli.reading_flags": "quadscore.applied.cli.reading_flags",
+    "quadscore.cli.select": "quadscore.applied.cli.select",
     "quadscore.clustering": "quadscore.applied.clustering",
     "quadscore.datasets.answers": "quadscore.applied.datasets.answers",
     "quadscore.datasets.awkward": "quadscore.applied.datasets.awkward",

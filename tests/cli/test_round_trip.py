@@ -9,8 +9,8 @@ import pytest
 from test_cli_cluster import run
 
 from quadscore import load
+from quadscore.applied.cli.reading import read_for_model
 from quadscore.cli.arguments import make_parser
-from quadscore.cli.reading import read_for_model
 
 N_ROWS = 90
 OUTPUTS = ["o.csv", "o.tsv.gz", "o.xlsx", "o.parquet"]

@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from quadscore.applied.cli.reading import read
 from quadscore.applied.io import InputError, choose_columns, read_table, table_from_frame
 from quadscore.cli.arguments import make_parser
-from quadscore.cli.reading import read
 
 X = [1.5, 0.25, 3.0, 8.5, 2.0, 7.25]
 Y = [40, 12, 33, 12, 90, 5]

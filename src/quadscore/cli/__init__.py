@@ -43,7 +43,10 @@ def announce_compiling() -> None:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command with these arguments, or with the process's own; return the exit status."""
-    options = make_parser().parse_args(arguments)
+    words = sys.argv[1:] if arguments is None else list(arguments)
+    is_study = words[:1] == ["study"]
+    options = make_parser(only_studies=is_study).parse_args(words)
+    package = "quadscore.cli" if is_study else "quadscore.applied.cli"
     if arguments is None:  # The process is ours, and not that of a program that calls us.
         # Imports make a million lasting objects, and sweeping them takes a fifth of a short run.
         gc.set_threshold(200_000)
@@ -51,7 +54,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if hasattr(sys.stdout, "reconfigure"):  # A column's name may not fit the terminal's encoding.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        status = import_module(f"quadscore.cli.{options.command}").run(options)
+        status = import_module(f"{package}.{options.command}").run(options)
         sys.stdout.flush()
         return status
     except BrokenPipeError:  # The reader has gone, as with `| head`.

@@ -5,10 +5,10 @@ from __future__ import annotations
 from argparse import Namespace
 
 from quadscore.applied.auto import AutoCluster
+from quadscore.applied.cli.finishing import check_outputs, command, finish
+from quadscore.applied.cli.reading import estimator_arguments, read
 from quadscore.applied.report import AutoFindings, rows
 from quadscore.cli import announce_compiling, say
-from quadscore.cli.finishing import check_outputs, command, finish
-from quadscore.cli.reading import estimator_arguments, read
 
 
 def run(options: Namespace) -> int:

@@ -8,12 +8,12 @@ from argparse import Namespace
 
 from quadscore import criteria
 from quadscore._support import plugins, sources
+from quadscore.applied.cli.finishing import check_outputs, command, finish
+from quadscore.applied.cli.reading import estimator_arguments, read
 from quadscore.applied.report import SelectorFindings, rows
 from quadscore.applied.selection import ClusterSelector, SelectionWarning
 from quadscore.candidates import make_candidates
 from quadscore.cli import announce_compiling, say
-from quadscore.cli.finishing import check_outputs, command, finish
-from quadscore.cli.reading import estimator_arguments, read
 
 
 def run(options: Namespace) -> int:

@@ -6,11 +6,16 @@ from argparse import Namespace
 from dataclasses import replace
 
 from quadscore.applied import io
+from quadscore.applied.cli.finishing import (
+    check_outputs,
+    print_json,
+    probability_columns,
+    write_labels,
+)
+from quadscore.applied.cli.reading import read_for_model
 from quadscore.applied.clustering import Clustering, load
 from quadscore.applied.report.prediction import Prediction
 from quadscore.cli import announce_compiling, say
-from quadscore.cli.finishing import check_outputs, print_json, probability_columns, write_labels
-from quadscore.cli.reading import read_for_model
 
 
 def _without_gaps(data: io.Dataset) -> io.Dataset:

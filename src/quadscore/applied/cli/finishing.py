@@ -12,12 +12,12 @@ from typing import Any
 
 from quadscore._support.checks import Array
 from quadscore.applied import io
+from quadscore.applied.cli.reading import is_built_in
 from quadscore.applied.clustering import save
 from quadscore.applied.report import Findings, as_json, as_text, write_page
 from quadscore.applied.report.structured import with_nulls
 from quadscore.cli import say
 from quadscore.cli.arguments import make_parser
-from quadscore.cli.reading import is_built_in
 
 _OUTPUTS = ("labels", "table", "report", "save")
 # A value of one of these flags may be a column's name with a comma in it, so each stays whole.

@@ -1,0 +1,1 @@
+"""The commands for a user's table: `cluster`, `select` and `predict`."""
