@@ -24,10 +24,10 @@ def blobs():
 
 @pytest.fixture
 def case():
-    """Reads a generated table of tests/data: `X, y = case("thin")`."""
+    """Reads a generated table of tests/applied/data: `X, y = case("thin")`."""
 
     def read(name):
-        table = pd.read_csv(Path(__file__).parent / "data" / f"{name}.csv")
+        table = pd.read_csv(Path(__file__).parent / "applied" / "data" / f"{name}.csv")
         return table.drop(columns="truth"), table["truth"].to_numpy()
 
     return read

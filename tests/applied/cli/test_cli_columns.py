@@ -26,7 +26,7 @@ QUICK = {"cluster": [], "select": ["--clusters=1-3", "--resamples=10", "--standa
 
 @pytest.fixture(scope="module")
 def guide():
-    page = (TESTS.parent / "book/guide/columns.md").read_text(encoding="utf-8")
+    page = (TESTS.parents[1] / "book/guide/columns.md").read_text(encoding="utf-8")
     code, shown = (re.search(f"```{kind}\n(.*?)```", page, re.S)[1] for kind in ("python", "text"))
     with contextlib.redirect_stdout(io.StringIO()) as out:
         exec(code, names := {})

@@ -112,7 +112,7 @@ def test_a_trap_is_named_and_the_guides_remedy_works(name, column, K):
     out = run("cluster", path, "--truth=label")[1]
     assert f"The clusters follow '{column}'" in out
 
-    guide = (TESTS.parent / "book/guide/command.md").read_text(encoding="utf-8")
+    guide = (TESTS.parents[1] / "book/guide/command.md").read_text(encoding="utf-8")
     (remedy,) = (
         code for code in re.findall(r"```python\n(.*?)```", guide, re.S) if f'"{column}"' in code
     )
