@@ -10,7 +10,7 @@ from scipy import optimize, sparse
 from scipy.special import logsumexp, softmax
 
 from quadscore._kernels import layout
-from quadscore._support.checks import Array, SelectionWarning
+from quadscore._support.checks import Array
 from quadscore.candidates import OutsideFit
 from quadscore.models import StudentMixture, fits
 from quadscore.models.base import Mixture

@@ -353,9 +353,10 @@ class ColumnSummary:
         matplotlib.figure.Figure
             It has a panel for each column.
         """
-        from quadscore import plots  # Matplotlib is slow to import, and few runs need it.
+        # Matplotlib is slow to import, and few runs need it.
+        from quadscore.applied.plots.profiles import profiles
 
-        return plots.profiles(self, columns)
+        return profiles(self, columns)
 
 
 def _shares_with_overall(totals: pd.DataFrame) -> Array:
