@@ -20,7 +20,7 @@ from typing import Any, NamedTuple
 _COMPUTED_IMPORTS = {"import_module", "__import__"}
 
 
-class Source(NamedTuple):
+class UserModule(NamedTuple):
     """One of the user's modules, as it was when it was read.
 
     Attributes
@@ -45,7 +45,7 @@ class Source(NamedTuple):
 
 
 # The text that each loaded module was made from. Loading a module again gives it another spec.
-_LOADED: dict[str, tuple[ModuleSpec | None, Source]] = {}
+_LOADED: dict[str, tuple[ModuleSpec | None, UserModule]] = {}
 _LOCK = threading.Lock()
 
 
@@ -153,7 +153,7 @@ def _digest(text: bytes) -> str:
     return hashlib.sha256(text).hexdigest()
 
 
-def _read(name: str, path: str | None, folders: tuple[str, ...]) -> Source:
+def _read(name: str, path: str | None, folders: tuple[str, ...]) -> UserModule:
     imports = set(_with_parents(name)[:-1])
     text = b""
     if path is not None:
@@ -161,16 +161,16 @@ def _read(name: str, path: str | None, folders: tuple[str, ...]) -> Source:
         package = name if folders else name.rpartition(".")[0]
         with suppress(SyntaxError, ValueError):
             imports |= imports_of(compile(text, path, "exec"), package, Path(path).parent)
-    return Source(path, folders, text, _digest(text), frozenset(imports))
+    return UserModule(path, folders, text, _digest(text), frozenset(imports))
 
 
-def _loaded_source(name: str) -> Source | None:
+def _loaded_source(name: str) -> UserModule | None:
     """What a loaded module was made from, if that is known."""
     spec, source = _LOADED.get(name, (None, None))
     return source if getattr(sys.modules.get(name), "__spec__", None) is spec else None
 
 
-def gather(names: Iterable[str]) -> dict[str, Source]:
+def gather(names: Iterable[str]) -> dict[str, UserModule]:
     """Read those of these modules that are the user's, and all of the user's that they import."""
     found = {}
     waiting = set(names)
@@ -193,14 +193,14 @@ def gather(names: Iterable[str]) -> dict[str, Source]:
     return dict(sorted(found.items()))
 
 
-def is_edited(source: Source) -> bool:
+def is_edited(source: UserModule) -> bool:
     """Whether a module's file now holds other code."""
     if source.path is None or not Path(source.path).is_file():
         return False
     return _digest(Path(source.path).read_bytes()) != source.digest
 
 
-def outdated(sources: Mapping[str, Source]) -> set[str]:
+def outdated(sources: Mapping[str, UserModule]) -> set[str]:
     """The modules that are loaded, and are not known to have been made from these texts."""
     names = set()
     for name in sources.keys() & sys.modules.keys():
@@ -238,7 +238,7 @@ class _TextLoader(SourceFileLoader):
 class _Finder:
     """Gives Python's import system some modules from their texts."""
 
-    def __init__(self, sources: Mapping[str, Source]) -> None:
+    def __init__(self, sources: Mapping[str, UserModule]) -> None:
         self.sources = sources
 
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
@@ -254,7 +254,7 @@ class _Finder:
 
 
 @contextmanager
-def importable(sources: Mapping[str, Source]) -> Iterator[None]:
+def importable(sources: Mapping[str, UserModule]) -> Iterator[None]:
     """Let an import of these modules give exactly these texts, whatever is on this machine."""
     finder = _Finder(sources)
     with _LOCK:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from quadscore._support.plugins import Plugin
-from quadscore._support.sources import Source
+from quadscore._support.sources import UserModule
 
 # Raise this with any change that moves a stored number, so that old and new units never mix.
 NUMERICS = 1
@@ -57,9 +57,9 @@ class Study:
         """The user's own designs, tables, clusterers and criteria."""
         return []
 
-    def sources(self) -> dict[str, Source]:
+    def sources(self) -> dict[str, UserModule]:
         """The user's modules that those draw on, as they were when the study was made."""
-        found: dict[str, Source] = {}
+        found: dict[str, UserModule] = {}
         for plugin in self.plugins():
             found |= plugin.fingerprint.sources
         return found

@@ -26,7 +26,7 @@ import numpy as np
 import pandas as pd
 
 from quadscore._support import sources
-from quadscore._support.sources import Source, is_users
+from quadscore._support.sources import UserModule, is_users
 
 _PLAIN = (type(None), bool, int, float, complex, str, bytes, range, np.generic)
 # Python adds these to a class, and they say nothing of what it does.
@@ -53,7 +53,7 @@ class Fingerprint(NamedTuple):
 
     digest: str
     outline: str
-    sources: dict[str, Source]
+    sources: dict[str, UserModule]
 
 
 def fingerprint(thing: Any) -> Fingerprint:
@@ -87,7 +87,7 @@ def _top_folder(module_name: str) -> str:
     return str(file.parents[min(depth, len(file.parents) - 1)])
 
 
-def _drop_outdated(files: Mapping[str, Source], in_use: set[str]) -> None:
+def _drop_outdated(files: Mapping[str, UserModule], in_use: set[str]) -> None:
     """Make sure that the code which will run is that of the files."""
     outdated = sources.outdated(files)
     if outdated & in_use:

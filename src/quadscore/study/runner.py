@@ -65,7 +65,7 @@ def _failure(job: Job, error: Exception) -> str:
     return f"{study.name} unit {name}-{replicate:03d} failed ({cause})"
 
 
-def _compute_from(files: Mapping[str, sources.Source], job: Job, n_jobs: int) -> Computed:
+def _compute_from(files: Mapping[str, sources.UserModule], job: Job, n_jobs: int) -> Computed:
     """Compute a unit from the user's files as they were when the study was made."""
     with sources.importable(files):
         loaded = set(sys.modules)
@@ -94,7 +94,9 @@ def _compute_here(study: Study, jobs: list[Job], n_jobs: int) -> Iterator[tuple[
             raise _stopped(_failure(job, error)) from error
 
 
-def _compute_packed(files: Mapping[str, sources.Source], jobs: bytes, position: int) -> Computed:
+def _compute_packed(
+    files: Mapping[str, sources.UserModule], jobs: bytes, position: int
+) -> Computed:
     # A worker may lack the user's files, or may have an older copy of them.
     with sources.importable(files):
         part, unit = dask_cluster.unpack(jobs)[position]

@@ -20,6 +20,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from quadscore._support.atomic import atomic_write
+from quadscore._support.words import listed
 from quadscore.study import earlier
 from quadscore.study.base import Study, Unit
 
@@ -234,19 +235,14 @@ def _what_is_there(lacking: Study, root: str | Path) -> str:
     others.sort(key=lambda name: "criterion=" in name or "rival=" in name)
     text = ""
     if names:
-        text += f". That folder has {_first_few(names)}"
+        text += f". That folder has {listed(names, _MOST_NAMED)}"
     if any("@" in name for name in names):
         text += "; an edit to your code changes what follows the @"
     if others:
-        text += f". The store has the settings {_first_few(others)}"
+        text += f". The store has the settings {listed(others, _MOST_NAMED)}"
     if text:
         text += ". `quadscore study status` lists them all"
     return text
-
-
-def _first_few(words: list[str]) -> str:
-    n_more = len(words) - _MOST_NAMED
-    return ", ".join(words[:_MOST_NAMED]) + (f" and {n_more} more" if n_more > 0 else "")
 
 
 def load(study: Study, root: str | Path = RESULTS) -> pd.DataFrame:

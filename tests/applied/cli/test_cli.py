@@ -11,7 +11,7 @@ import pytest
 
 from quadscore import criteria, study
 from quadscore.candidates import GRIDS
-from quadscore.cli import arguments, main, study_flags
+from quadscore.cli import main, study_flags
 
 QUICK = ["--clusters", "1-4", "--resamples", "12"]
 COMMAND = [sys.executable, "-m", "quadscore"]
@@ -167,7 +167,7 @@ def test_help_imports_nothing_heavy_and_names_every_choice():
     text = done.stdout.replace("-\n", "-").replace(" ", "")
     assert all(name in text for name in (*criteria.CRITERIA, *GRIDS))
     assert (criteria.INTERVALS, tuple(study.ALL_STUDIES)) == (
-        arguments.INTERVALS,
+        study_flags.INTERVALS,
         study_flags.STUDIES,
     )
 

@@ -9,10 +9,10 @@ import pandas as pd
 from scipy.special import chdtri
 
 from quadscore._support.checks import Array
+from quadscore._support.words import counted, joined
 from quadscore.applied.auto import item_view, share_view
 from quadscore.applied.auto.readings import Reading, Readings
 from quadscore.applied.auto.vote import Vote, instability
-from quadscore.applied.explaining.words import counted, joined
 from quadscore.applied.preparation import Rows
 from quadscore.applied.preparation.checks import column_names, named_columns
 from quadscore.applied.thresholds import FALSE_LINK, MATTERS, RESAMPLES

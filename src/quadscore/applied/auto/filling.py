@@ -10,7 +10,7 @@ import numpy as np
 from quadscore import criteria, engine
 from quadscore._support.checks import Array
 from quadscore.applied.auto.mixtures import QUICK
-from quadscore.applied.auto.views import View, least_skewed
+from quadscore.applied.auto.views import Projection, least_skewed
 from quadscore.applied.clustering.gaussians import drawn
 from quadscore.applied.preparation import Rows
 from quadscore.applied.thresholds import DEPTH
@@ -27,7 +27,7 @@ _COUNTS = (1, 2, 3, 4, 5, 6, 8, 10, 13, 16, 20)
 _ROWS_PER_CLUSTER = 10
 
 
-def _best_mixture(view: View, counts: Sequence[int], n_jobs: int | None) -> ClusterParams:
+def _best_mixture(view: Projection, counts: Sequence[int], n_jobs: int | None) -> ClusterParams:
     """Return the best by BIC of a few Gaussian mixtures in the view, lifted to every column."""
     grid = make_candidates(
         [
@@ -64,7 +64,7 @@ def complete(rows: Rows, n_jobs: int | None) -> Array:
     counts = [K for K in _COUNTS if K == 1 or len(X) >= _ROWS_PER_CLUSTER * K]
     mixture_rounds = min(1 + int(_ROUNDS_PER_SHARE * is_gap.mean()), _MOST_MIXTURE_ROUNDS)
     for number in range(_PLAIN_ROUNDS + mixture_rounds):
-        view = View.principal("gaps", replace(rows, X=filled), scaling, DEPTH)
+        view = Projection.principal("gaps", replace(rows, X=filled), scaling, DEPTH)
         mixture = _best_mixture(view, [1] if number < _PLAIN_ROUNDS else counts, n_jobs)
         draws = scaling.invert(drawn(Z, mixture, rng))
         # A draw beyond a column's range may have no logarithm, so it is reflected back.

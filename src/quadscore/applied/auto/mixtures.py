@@ -15,7 +15,7 @@ from quadscore._support.progress import Progress
 from quadscore.applied.auto import weighting
 from quadscore.applied.auto.neighbours import Graph
 from quadscore.applied.auto.polls import Poll
-from quadscore.applied.auto.views import View
+from quadscore.applied.auto.views import Projection
 from quadscore.applied.clustering import Clustering, tail_allowance
 from quadscore.applied.explaining.words import translate
 from quadscore.applied.thresholds import (
@@ -46,7 +46,7 @@ def _candidates(K: int) -> list[Candidate]:
     return [Candidate.of(mixture) for mixture in mixtures]
 
 
-def _count_parameters(candidate: Candidate, view: View) -> int:
+def _count_parameters(candidate: Candidate, view: Projection) -> int:
     """Count those of a mixture in the view, and those that its clusters share outside it."""
     covariance = getattr(candidate.estimator, "covariance", "VVV")
     in_view = count_parameters(covariance, candidate.estimator.n_clusters, view.depth)
@@ -69,7 +69,7 @@ def _gain(scores: Array, n_clusters: Array, depth: int) -> float:
     return float(np.clip((best_split - best_whole) / np.sqrt(depth), -MOST_GAIN, MOST_GAIN))
 
 
-def _summary(view: View, model: str) -> str:
+def _summary(view: Projection, model: str) -> str:
     scale = " on a log scale" if view.scaling.bent.any() else ""
     where = ""
     if view.depth < len(view.axes):
@@ -82,7 +82,7 @@ def _summary(view: View, model: str) -> str:
 class _Fits:
     """The fits of one pass, among which a view's candidates start at `offset`."""
 
-    view: View
+    view: Projection
     records: Records
     fits: engine.FullFits
     offset: int
@@ -104,7 +104,7 @@ class _Fits:
 
 
 def polls(
-    views: Sequence[View],
+    views: Sequence[Projection],
     counts: Sequence[int],
     graph: Graph,
     n_jobs: int | None = 1,

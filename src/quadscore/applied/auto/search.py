@@ -14,7 +14,7 @@ from quadscore.applied.auto import item_view, mixtures, share_view
 from quadscore.applied.auto.neighbours import Graph
 from quadscore.applied.auto.polls import Poll
 from quadscore.applied.auto.recipe import Recipe
-from quadscore.applied.auto.views import View, views
+from quadscore.applied.auto.views import Projection, views
 from quadscore.applied.auto.vote import Vote
 from quadscore.applied.preparation import Rows
 from quadscore.applied.thresholds import (
@@ -91,7 +91,7 @@ def _counts_around(winner: int, tried: Collection[int], most: int) -> list[int]:
 class _Panel(NamedTuple):
     """Views whose borders are judged on one `graph`, and the `weight` of each in the vote."""
 
-    views: Sequence[View]
+    views: Sequence[Projection]
     graph: Graph
     weight: float
 

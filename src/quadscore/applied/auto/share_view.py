@@ -12,7 +12,7 @@ from itertools import takewhile
 import numpy as np
 
 from quadscore._support.checks import Array
-from quadscore.applied.auto.views import View
+from quadscore.applied.auto.views import Projection
 from quadscore.applied.clustering import Clustering
 from quadscore.applied.preparation import Rows, Step
 from quadscore.applied.preparation.columns import Columns
@@ -79,7 +79,7 @@ def _prepared(rows: Rows) -> Rows | None:
     return replace(parts, X=filled)
 
 
-def view(rows: Rows) -> View | None:
+def view(rows: Rows) -> Projection | None:
     """Return the leading components of the roots of the shares, or None if there are no shares."""
     parts = _prepared(rows)
     if parts is None:
@@ -87,10 +87,10 @@ def view(rows: Rows) -> View | None:
     n_parts = parts.X.shape[1]
     centring = replace(Scaling.identity(n_parts), centre=parts.X.mean(axis=0))
     # The roots lie on a sphere, and the last component would show only its curve.
-    return View.principal(NAME, parts, centring, min(DEPTH, n_parts - 1))
+    return Projection.principal(NAME, parts, centring, min(DEPTH, n_parts - 1))
 
 
-def weight(shares: View) -> float:
+def weight(shares: Projection) -> float:
     """Return the say that a view of shares has in the vote."""
     rows = shares.rows
     parts = rows.table[np.ix_(rows.positions, rows.preparation.sources)]

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from quadscore._support.words import counted
 from quadscore.applied.auto.readings import Reading, Readings
-from quadscore.applied.explaining.words import counted
 from quadscore.applied.thresholds import (
     CLEAR,
     CLEAR_CUT,

@@ -22,7 +22,7 @@ SHORT = "leading components"
 
 
 @dataclass(frozen=True, eq=False)
-class View:
+class Projection:
     """The prepared `rows`, scaled to centred columns and then multiplied by `axes`."""
 
     name: str
@@ -33,7 +33,7 @@ class View:
     @classmethod
     def principal(
         cls, name: str, rows: Rows, scaling: Scaling, depth: int, matrix: Array | None = None
-    ) -> View:
+    ) -> Projection:
         """Return the view of the leading components of the scaled rows, times any `matrix`."""
         Z = scaling.apply(rows.X)
         if matrix is None:
@@ -115,7 +115,7 @@ def _carriers(X: Array, recipe: Recipe) -> Array:
     return carriers if carriers.any() else every_column
 
 
-def views(rows: Rows, recipe: Recipe) -> list[View]:
+def views(rows: Rows, recipe: Recipe) -> list[Projection]:
     """Return the views of the rows. The first is in the neighbours' metric."""
     X = rows.X
     plain = Scaling.of(X)
@@ -125,9 +125,9 @@ def views(rows: Rows, recipe: Recipe) -> list[View]:
     if recipe.metric:
         metric = selection @ neighbours.metric(evened.apply(X) @ selection)
 
-    found = [View.principal(NEIGHBOURLY, rows, evened, DEPTH, metric)]
+    found = [Projection.principal(NEIGHBOURLY, rows, evened, DEPTH, metric)]
     if recipe.plain_view:
-        found.append(View.principal(PLAIN, rows, plain, DEPTH))
+        found.append(Projection.principal(PLAIN, rows, plain, DEPTH))
     if recipe.short_view and X.shape[1] > SHORT_DEPTH:
-        found.append(View.principal(SHORT, rows, evened, SHORT_DEPTH, selection))
+        found.append(Projection.principal(SHORT, rows, evened, SHORT_DEPTH, selection))
     return found

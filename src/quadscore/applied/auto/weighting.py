@@ -13,7 +13,7 @@ from sklearn.base import clone
 from sklearn.exceptions import ConvergenceWarning
 
 from quadscore._support.checks import Array
-from quadscore.applied.auto.views import View
+from quadscore.applied.auto.views import Projection
 from quadscore.applied.preparation import Rows
 from quadscore.applied.preparation.repeats import distinct_rows
 from quadscore.models.base import Mixture
@@ -57,7 +57,7 @@ def effective_rows(labels: Array, weights: Array, K: int) -> Array:
     return totals**2 / squares.clip(1e-300)
 
 
-def weighted_params(mixture: Mixture, view: View) -> ClusterParams:
+def weighted_params(mixture: Mixture, view: Projection) -> ClusterParams:
     """Return the clusters of a mixture that was fitted in a view, under any weights of the rows."""
     params = mixture.params_
     assert params is not None

@@ -13,11 +13,11 @@ from quadscore import __version__
 from quadscore._support.atomic import atomic_write
 from quadscore._support.checks import SelectionWarning, check_count
 from quadscore._support.limits import MAX_MODEL_BYTES
+from quadscore._support.words import counted
 from quadscore.applied.clustering.decoding import decode
 from quadscore.applied.clustering.encoding import encode
 from quadscore.applied.clustering.result import Clustering
 from quadscore.applied.clustering.rules import Winner
-from quadscore.applied.explaining.words import counted
 from quadscore.candidates import OutsideFit
 
 NAME = "quadscore model"

@@ -14,13 +14,13 @@ from scipy.special import logsumexp, softmax
 
 from quadscore._support.checks import Array
 from quadscore._support.terminal import harmless
+from quadscore._support.words import counted
 from quadscore.applied.clustering import matching
 from quadscore.applied.clustering.bare import Clusters, UsedColumns
 from quadscore.applied.clustering.classes import Item, gaussian_pieces, item_gaps, piece_scores
 from quadscore.applied.clustering.gaussians import stray_radius
 from quadscore.applied.clustering.rules import Planes, Students, Winner
 from quadscore.applied.explaining import Description
-from quadscore.applied.explaining.words import counted
 from quadscore.applied.preparation import Preparation
 from quadscore.applied.preparation.legend import Legend
 from quadscore.applied.preparation.scaling import Scaling

@@ -13,10 +13,11 @@ from numpy.typing import ArrayLike
 
 from quadscore._support.checks import Array
 from quadscore._support.terminal import harmless
+from quadscore._support.words import counted, joined
 from quadscore.applied.explaining import profiles
 from quadscore.applied.explaining.comparison import Comparison, other_columns
 from quadscore.applied.explaining.summary import DESCRIBED_ROWS, ColumnSummary
-from quadscore.applied.explaining.words import counted, joined, percent
+from quadscore.applied.explaining.words import percent
 from quadscore.applied.preparation.legend import Legend
 
 TRAITS = 3  # columns named for each cluster

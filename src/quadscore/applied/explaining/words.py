@@ -4,24 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
+from quadscore._support.words import counted, joined
+
+__all__ = ["amount", "counted", "joined", "percent", "translate", "translated"]
+
 _FAMILIES = {
     "kmeans": "each {} comes from the rows that are nearest to its mean",
     "kmedoids": "each {} comes from the rows that are nearest to its central row",
 }
 _TAILS = {"student": ", with heavy tails", "skew-student": ", with heavy tails and skew"}
-
-
-def joined(parts: list[str]) -> str:
-    """Join the parts of a list in words, as in "a, b and c"."""
-    if len(parts) < 2:
-        return "".join(parts)
-    return f"{', '.join(parts[:-1])} and {parts[-1]}"
-
-
-def counted(count: int, noun: str) -> str:
-    """Write a count with its noun, as in "1 row" or "1,200 rows"."""
-    ending = "" if count == 1 else "s"
-    return f"{count:,} {noun}{ending}"
 
 
 def percent(share: float) -> str:

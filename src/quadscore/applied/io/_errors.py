@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from quadscore.applied.preparation.checks import listed
+from quadscore._support.words import listed
 
 RECALCULATE = "open the workbook in a spreadsheet and save it"
 

@@ -14,12 +14,7 @@ import pandas as pd
 from sklearn.utils.validation import validate_data
 
 from quadscore._support.checks import Array
-
-
-def listed(items: Sequence[Any], most: int = 6) -> str:
-    """Join the first few items with commas, and count the rest."""
-    more = f" and {len(items) - most:,} more" if len(items) > most else ""
-    return ", ".join(map(str, items[:most])) + more
+from quadscore._support.words import listed
 
 
 def spelt(value: float) -> str:

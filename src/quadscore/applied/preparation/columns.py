@@ -11,7 +11,8 @@ import pandas as pd
 from quadscore._kernels.layout import PIVOT_RATIO
 from quadscore._support.checks import Array, count_distinct
 from quadscore._support.limits import MAX_CLUSTERS, MAX_COLUMNS, MAX_ROWS
-from quadscore.applied.preparation.checks import listed, named_columns
+from quadscore._support.words import listed
+from quadscore.applied.preparation.checks import named_columns
 from quadscore.applied.preparation.steps import Rows, Step
 
 _LARGEST, _SMALLEST = 1e100, 1e-100  # so that squares stay finite and nonzero

@@ -13,9 +13,10 @@ import pandas as pd
 
 from quadscore._support.checks import Array
 from quadscore._support.limits import MAX_LEVELS
+from quadscore._support.words import listed
 from quadscore.applied.preparation import naming
 from quadscore.applied.preparation.bounds import NO_LIMITS, censored, has_stand_ins, read_bounds
-from quadscore.applied.preparation.checks import listed, spelt, text_columns
+from quadscore.applied.preparation.checks import spelt, text_columns
 from quadscore.applied.preparation.faces import face_of, read_clock, write_on_face
 from quadscore.applied.preparation.levels import (
     codes_of,

@@ -9,8 +9,8 @@ import numpy as np
 from scipy.special import log_ndtr, ndtri, ndtri_exp
 
 from quadscore._support.checks import Array
+from quadscore._support.words import listed
 from quadscore.applied.preparation.bounds import NO_LIMITS
-from quadscore.applied.preparation.checks import listed
 from quadscore.applied.preparation.scaling import Scaling
 from quadscore.applied.preparation.steps import Rows, Step
 from quadscore.applied.preparation.ties import Ties

@@ -6,7 +6,7 @@ import numbers
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from quadscore.applied.preparation.checks import listed
+from quadscore._support.words import listed
 
 ALL = "all"
 

@@ -6,7 +6,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from quadscore._support.checks import Array
-from quadscore.applied.preparation.checks import listed, marked
+from quadscore._support.words import listed
+from quadscore.applied.preparation.checks import marked
 from quadscore.applied.preparation.steps import Rows
 from quadscore.applied.thresholds import LONELY
 from quadscore.engine.outliers import gross_outliers

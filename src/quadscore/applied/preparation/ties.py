@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from quadscore._support.checks import Array
-from quadscore.applied.preparation.checks import listed, named_columns
+from quadscore._support.words import listed
+from quadscore.applied.preparation.checks import named_columns
 from quadscore.applied.preparation.steps import Rows
 from quadscore.applied.thresholds import (
     COARSE_LEVELS,

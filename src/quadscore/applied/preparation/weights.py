@@ -8,7 +8,7 @@ import numpy as np
 from sklearn.utils.validation import check_array
 
 from quadscore._support.checks import Array
-from quadscore.applied.preparation.checks import listed
+from quadscore._support.words import listed
 from quadscore.applied.preparation.repeats import distinct_rows, is_roomy, log_places
 from quadscore.applied.preparation.steps import Rows
 from quadscore.applied.thresholds import COUNTED_ROWS, SURE_WEIGHT

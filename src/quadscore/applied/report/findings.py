@@ -12,8 +12,8 @@ import pandas as pd
 
 from quadscore import criteria
 from quadscore._support.checks import Array
+from quadscore._support.words import counted
 from quadscore.applied.explaining import Comparison, Description
-from quadscore.applied.explaining.words import counted
 from quadscore.applied.io import Dataset
 from quadscore.applied.report import left_out, measures, method, points, readings, rows
 from quadscore.engine.ranking import LEFT_EARLY

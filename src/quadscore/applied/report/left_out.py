@@ -7,8 +7,8 @@ import shlex
 import pandas as pd
 import pyarrow.compute as pc
 
+from quadscore._support.words import joined
 from quadscore.applied.explaining import Comparison
-from quadscore.applied.explaining.words import joined
 from quadscore.applied.io import Dataset
 
 _MOST_TRIED = 200

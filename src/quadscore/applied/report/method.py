@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from quadscore import __version__, criteria
-from quadscore.applied.explaining.words import counted, translate
+from quadscore._support.words import counted
+from quadscore.applied.explaining.words import translate
 from quadscore.candidates import cluster_counts
 
 _PAPER = "Coraggio and Coretto (2023)"

@@ -9,8 +9,9 @@ from typing import Any
 
 from quadscore import criteria
 from quadscore._support.atomic import atomic_write
+from quadscore._support.words import counted, joined
 from quadscore.applied.explaining import Comparison, comparison
-from quadscore.applied.explaining.words import counted, joined, translate
+from quadscore.applied.explaining.words import translate
 from quadscore.applied.report import left_out, measures, method, rows, tables, text
 from quadscore.applied.report.findings import Findings
 

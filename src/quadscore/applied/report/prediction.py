@@ -11,11 +11,10 @@ import pandas as pd
 
 from quadscore._support.checks import Array
 from quadscore._support.terminal import harmless
+from quadscore._support.words import counted, listed
 from quadscore.applied.clustering.result import Assigned, Clustering
 from quadscore.applied.explaining import Description
-from quadscore.applied.explaining.words import counted
 from quadscore.applied.io import Dataset
-from quadscore.applied.preparation.checks import listed
 from quadscore.applied.preparation.weights import as_sizes
 from quadscore.applied.report import rows, structured, text
 

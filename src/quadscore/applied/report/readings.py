@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from quadscore._support.checks import Array
-from quadscore.applied.explaining.words import counted, joined
+from quadscore._support.words import counted, joined
 
 _NESTED = 0.9  # the share of the rows that must fit, for one partition to nest within another
 _MOST_CHANGES = 4  # more splits or joins than this are not listed

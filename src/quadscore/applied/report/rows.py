@@ -7,7 +7,7 @@ import pandas as pd
 
 from quadscore import metrics
 from quadscore._support.checks import Array
-from quadscore.applied.explaining.words import counted
+from quadscore._support.words import counted
 from quadscore.applied.io import Dataset
 
 FAR = "far from every cluster"

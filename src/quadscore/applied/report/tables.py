@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from quadscore._support.words import listed
 from quadscore.applied.explaining import Description
 from quadscore.applied.explaining.words import percent
-from quadscore.applied.preparation.checks import listed
 from quadscore.applied.report.findings import Findings
 from quadscore.engine.ranking import LEFT_EARLY
 

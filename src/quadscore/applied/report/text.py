@@ -7,10 +7,9 @@ from collections.abc import Iterable
 
 from quadscore._support.checks import Array
 from quadscore._support.terminal import harmless
+from quadscore._support.words import counted, listed
 from quadscore.applied.explaining import Comparison, Description
 from quadscore.applied.explaining.comparison import KEY
-from quadscore.applied.explaining.words import counted
-from quadscore.applied.preparation.checks import listed
 from quadscore.applied.report import rows, tables
 from quadscore.applied.report.findings import Findings
 from quadscore.engine.ranking import LEFT_EARLY

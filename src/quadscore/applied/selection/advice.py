@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from quadscore._support.checks import Array
+from quadscore._support.words import listed
 from quadscore.applied.preparation import Rows
-from quadscore.applied.preparation.checks import listed, marked
+from quadscore.applied.preparation.checks import marked
 from quadscore.applied.preparation.ties import flat_clusters
 from quadscore.records import Records
 

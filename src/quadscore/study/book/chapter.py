@@ -18,6 +18,7 @@ from matplotlib import pyplot
 from PIL import Image as Bitmap
 
 from quadscore._support.checks import Array, SelectionWarning
+from quadscore._support.words import fixed, joined
 from quadscore.plots import STYLE
 from quadscore.plots.experiments import path_panels
 from quadscore.study import summary
@@ -168,12 +169,7 @@ def conclude(text: str, despite: Collection[str] = (), *, holds: Any = True) -> 
 
 def listing(items: Any) -> str:
     """Join items as in `a, b and c`. With no items, return `none`."""
-    words = [str(item) for item in items]
-    if not words:
-        return "none"
-    if len(words) == 1:
-        return words[0]
-    return f"{', '.join(words[:-1])} and {words[-1]}"
+    return joined(items) or "none"
 
 
 def _small_png() -> bytes:
@@ -231,7 +227,7 @@ def _text(value: Any, digits: int) -> str:
     if pd.isna(value):
         return ""
     if isinstance(value, float):
-        return f"{round(value, digits):z.{digits}f}"  # The z turns -0.00 into 0.00.
+        return fixed(value, digits)
     return str(value)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from quadscore import criteria, datasets, engine
+from quadscore._support.words import fixed
 from quadscore.candidates import make_candidates
 from quadscore.models.parsimonious import COVARIANCES, count_parameters
 from quadscore.resampling import Seeds
@@ -130,16 +131,12 @@ def real_overview(summary: pd.DataFrame, titles: Mapping[str, str]) -> pd.DataFr
     return pd.concat(parts, axis=1)
 
 
-def _two_decimals(value: float) -> str:
-    return f"{round(value, 2) + 0.0:.2f}"  # adding zero turns -0.0 into 0.0
-
-
 def _mean_with_spread(mean: float, sd: float) -> str:
     if pd.isna(mean):
         return ""
     if pd.isna(sd):
-        return _two_decimals(mean)
-    return f"{_two_decimals(mean)} ({sd:.2f})"
+        return fixed(mean, 2)
+    return f"{fixed(mean, 2)} ({sd:.2f})"
 
 
 def k_with_share(K: Any, share: float) -> str:
@@ -181,7 +178,7 @@ def by_design(summary: pd.DataFrame, column: str) -> pd.DataFrame:
 def _cell_text(value: Any) -> str:
     if pd.isna(value):
         return ""
-    return _two_decimals(value) if isinstance(value, float) else str(value)
+    return fixed(value, 2) if isinstance(value, float) else str(value)
 
 
 def over_theirs(ours: pd.DataFrame, theirs: pd.DataFrame) -> pd.DataFrame:

@@ -12,7 +12,7 @@ import pandas as pd
 import pyarrow as pa
 
 from quadscore._support import limits
-from quadscore.applied.explaining.words import counted
+from quadscore._support.words import counted
 from quadscore.applied.io._errors import InputError, quote, some
 from quadscore.applied.io._spelling import among
 from quadscore.applied.io._table import Table

@@ -11,7 +11,7 @@ import pyarrow as pa
 from quadscore.applied.io._errors import RECALCULATE, quote
 from quadscore.applied.io._spelling import DATE, MISSING, WITHHELD, among, matches
 from quadscore.applied.io._table import Column, Table
-from quadscore.applied.io.columns._parsing import Reading, read_column
+from quadscore.applied.io.columns._parsing import ParsedColumn, read_column
 from quadscore.applied.preparation.labels import finite, is_whole, label_in
 from quadscore.applied.preparation.levels import has_few_values
 
@@ -41,7 +41,7 @@ def index_column(table: Table) -> str | None:
     return names[0] if not first.is_named and second.is_named else None
 
 
-def why_not_numbers(column: Column, reading: Reading) -> str | None:
+def why_not_numbers(column: Column, reading: ParsedColumn) -> str | None:
     """Say what a column holds, if that is not numbers."""
     if reading.is_numeric:
         return None
@@ -60,14 +60,16 @@ def why_not_numbers(column: Column, reading: Reading) -> str | None:
     return f"text such as {example} (numbers in only {n_numbers:,} of {len(filled):,})"
 
 
-def _is_mostly_withheld(column: Column, reading: Reading) -> bool:
+def _is_mostly_withheld(column: Column, reading: ParsedColumn) -> bool:
     n_numbers = np.count_nonzero(reading.numbers)
     if 2 * n_numbers >= len(column.cells):
         return False
     return bool(n_numbers < among(column.trimmed(), WITHHELD).sum())
 
 
-def why_not_measured(name: str, column: Column, reading: Reading, is_index: bool) -> str | None:
+def why_not_measured(
+    name: str, column: Column, reading: ParsedColumn, is_index: bool
+) -> str | None:
     """Name the kind of label that a numeric column holds, if it holds one."""
     for_classes = f"--truth {shlex.quote(name)} compares with them, and --columns keeps them"
     if column.declared == "categories":

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 import pyarrow as pa
 
-from quadscore.applied.explaining.words import counted
+from quadscore._support.words import counted
 from quadscore.applied.io._errors import one_line, quote, some
 from quadscore.applied.io._spelling import among
 from quadscore.applied.io._table import Column, Table

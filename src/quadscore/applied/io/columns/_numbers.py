@@ -12,13 +12,13 @@ from quadscore._support import limits
 from quadscore.applied.io._errors import InputError, quote
 from quadscore.applied.io._spelling import matches
 from quadscore.applied.io._table import Table
-from quadscore.applied.io.columns._parsing import OTHER_MARK, Reading, read_column
+from quadscore.applied.io.columns._parsing import OTHER_MARK, ParsedColumn, read_column
 
 # Eurostat ends its first heading so, and only there is the "s" of "5 s" known to be no unit.
 _EUROSTAT = re.compile(r"(?i)\\time(_period)?$")
 
 
-def _doubtful_marks(reading: Reading) -> set[str]:
+def _doubtful_marks(reading: ParsedColumn) -> set[str]:
     """Return the marks that are written in cells such as 1.234 and 1,234."""
     with_point = np.abs(reading.values["."][reading.doubtful])
     with_comma = np.abs(reading.values[","][reading.doubtful])
@@ -38,9 +38,9 @@ class Numbers:
         self.table = table
         self.codes = codes
         self._has_flags = bool(_EUROSTAT.search(next(iter(table.columns))))
-        self._readings: dict[str, Reading] = {}
+        self._readings: dict[str, ParsedColumn] = {}
 
-    def read(self, name: str) -> Reading:
+    def read(self, name: str) -> ParsedColumn:
         """Return a column under both decimal marks. The latest readings are remembered."""
         if name not in self._readings:
             if len(self._readings) >= limits.MAX_COLUMNS:

@@ -34,7 +34,7 @@ _TRIAL_CELLS = 50
 
 
 @dataclass(frozen=True)
-class Reading:
+class ParsedColumn:
     """A column under both decimal marks. NaN stands where a cell is missing or is no number."""
 
     values: dict[str, np.ndarray]  # by decimal mark
@@ -78,7 +78,7 @@ class Reading:
         """The values under the mark that the column's own cells suggest."""
         return self.values[self.mark or "."]
 
-    def under(self, mark: str) -> Reading:
+    def under(self, mark: str) -> ParsedColumn:
         """Return the reading once the decimal mark has been settled."""
         return replace(self, values=dict.fromkeys(".,", self.values[mark]))
 
@@ -88,10 +88,10 @@ def _floats(cells: pa.Array) -> np.ndarray:
     return cells.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False, writable=True)
 
 
-def _unambiguous(values: np.ndarray) -> Reading:
+def _unambiguous(values: np.ndarray) -> ParsedColumn:
     """Return the reading of numbers that no decimal mark changes, with no cell missing."""
     nowhere = np.zeros(len(values), dtype=bool)
-    return Reading({".": values, ",": values}, missing=nowhere, doubtful=nowhere)
+    return ParsedColumn({".": values, ",": values}, missing=nowhere, doubtful=nowhere)
 
 
 def _spread(part: np.ndarray, where: np.ndarray, fill: float) -> np.ndarray:
@@ -105,10 +105,10 @@ def _spread(part: np.ndarray, where: np.ndarray, fill: float) -> np.ndarray:
     return whole
 
 
-def _in_place(part: Reading, where: np.ndarray, missing: np.ndarray) -> Reading:
+def _in_place(part: ParsedColumn, where: np.ndarray, missing: np.ndarray) -> ParsedColumn:
     """Turn the reading of the cells `where` is true into one of the whole column."""
     values = {mark: _spread(part.values[mark], where, np.nan) for mark in ".,"}
-    return Reading(values, missing, _spread(part.doubtful, where, False), part.unit)
+    return ParsedColumn(values, missing, _spread(part.doubtful, where, False), part.unit)
 
 
 def _either_way(raw: np.ndarray, bounds: np.ndarray, mark: str) -> np.ndarray:
@@ -137,7 +137,7 @@ def _all_doubtful(raw: np.ndarray, bounds: np.ndarray, mark: str) -> np.ndarray 
     return doubtful
 
 
-def _read_plain(text: pa.Array, decimal: str | None) -> Reading | None:
+def _read_plain(text: pa.Array, decimal: str | None) -> ParsedColumn | None:
     """Read the usual column, which has one decimal mark and no other signs, or return None."""
     raw, bounds = as_bytes(text)
     is_comma = raw == ord(",")
@@ -193,13 +193,13 @@ def _without_signs(text: pa.Array) -> tuple[pa.Array, str]:
     return text, unit
 
 
-def _read_loosely(text: pa.Array, tried: np.ndarray, missing: np.ndarray) -> Reading:
+def _read_loosely(text: pa.Array, tried: np.ndarray, missing: np.ndarray) -> ParsedColumn:
     """Read the `tried` cells of a column that has units, separators, or words among its numbers."""
     text = narrowed(text)
     tried = tried & matches(text, ROUGHLY)
     cells, unit = _without_signs(text.filter(tried))
     values = {mark: _parse(cells, mark) for mark in ".,"}
-    part = Reading(values, missing[tried], matches(cells, EITHER_WAY), unit)
+    part = ParsedColumn(values, missing[tried], matches(cells, EITHER_WAY), unit)
     return _in_place(part, tried, missing)
 
 
@@ -219,7 +219,7 @@ def _in_one_unit(text: pa.Array, stored: np.ndarray) -> pa.Array:
 
 def _read_sheet(
     text: pa.Array, stored: np.ndarray, tried: np.ndarray, missing: np.ndarray
-) -> Reading:
+) -> ParsedColumn:
     """Read a column of a workbook, whose `stored` cells have a decimal point in any locale."""
     cells = without(text, ~tried)
     if stored[tried].all() and not matches(cells, "%$").any():
@@ -241,7 +241,7 @@ def _without_bounds(text: pa.Array) -> tuple[pa.Array, np.ndarray | None]:
 
 def _read_text(
     text: pa.Array, stored: np.ndarray, missing: np.ndarray, decimal: str | None
-) -> Reading:
+) -> ParsedColumn:
     if not stored.any():
         plain = _read_plain(without(text, missing), decimal)
         if plain is not None:
@@ -263,7 +263,7 @@ def _read_text(
 
 def read_column(
     column: Column, decimal: str | None = None, codes: Sequence[str] = (), flags: bool = False
-) -> Reading:
+) -> ParsedColumn:
     """Read a column's cells as numbers, as far as they are.
 
     `codes` are further spellings of a missing value, and `flags` allows letters after a number.

@@ -8,14 +8,14 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from quadscore.applied.explaining.words import counted
+from quadscore._support.words import counted
 from quadscore.applied.io._bytes import nulled
 from quadscore.applied.io._errors import InputError, quote
 from quadscore.applied.io._spelling import MISSING, NOT_AVAILABLE, among
 from quadscore.applied.io._table import Column, Table
 from quadscore.applied.io.columns._missing import blank_codes
 from quadscore.applied.io.columns._numbers import Numbers
-from quadscore.applied.io.columns._parsing import Reading
+from quadscore.applied.io.columns._parsing import ParsedColumn
 from quadscore.applied.preparation.bounds import bound_undetected, censored
 from quadscore.applied.preparation.checks import spelt
 from quadscore.applied.preparation.weights import checked_weights
@@ -48,7 +48,7 @@ def _refuse_bad_cells(numbers: Numbers, name: str, excused: np.ndarray) -> None:
 
 
 def with_stand_ins(
-    values: np.ndarray, reading: Reading, limit: float = -np.inf
+    values: np.ndarray, reading: ParsedColumn, limit: float = -np.inf
 ) -> tuple[np.ndarray, tuple[float, float] | None]:
     """Put a number in the place of each bound, and return the column's limits if it has any.
 

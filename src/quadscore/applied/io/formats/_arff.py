@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 import pyarrow as pa
 
-from quadscore.applied.explaining.words import counted
+from quadscore._support.words import counted
 from quadscore.applied.io._bytes import as_bytes
 from quadscore.applied.io._errors import InputError
 from quadscore.applied.io._spelling import matches

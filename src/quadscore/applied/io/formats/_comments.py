@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from quadscore.applied.explaining.words import counted
+from quadscore._support.words import counted
 from quadscore.applied.io._errors import quote, some
 from quadscore.applied.io._spelling import SHEET_ERROR, is_number, is_word, matches
 from quadscore.applied.io.formats._split import each_line, reader

@@ -5,7 +5,7 @@ from __future__ import annotations
 import codecs
 import re
 
-from quadscore.applied.explaining.words import counted
+from quadscore._support.words import counted
 from quadscore.applied.io._errors import InputError, quote
 
 _MARKS = (  # UTF-32 first: its little-endian mark starts with UTF-16's

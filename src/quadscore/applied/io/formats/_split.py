@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from quadscore.applied.explaining.words import counted
+from quadscore._support.words import counted
 from quadscore.applied.io._bytes import as_bytes, as_lines, as_text, find, is_any, without
 from quadscore.applied.io._errors import InputError
 from quadscore.applied.io._table import check_cells, check_size

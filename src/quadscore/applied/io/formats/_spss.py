@@ -12,7 +12,7 @@ import pandas as pd
 import pyarrow as pa
 
 from quadscore._support import limits
-from quadscore.applied.explaining.words import counted
+from quadscore._support.words import counted
 from quadscore.applied.io._errors import InputError, quote, reading_as, some
 from quadscore.applied.io._table import Column, Table, as_written, check_size
 from quadscore.applied.io.formats._coded import as_microseconds, coded_column, counted_dates

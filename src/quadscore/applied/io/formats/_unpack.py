@@ -11,7 +11,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import IO
 
-from quadscore.applied.explaining.words import counted
+from quadscore._support.words import counted
 from quadscore.applied.io._errors import InputError, quote, reading_as, some
 from quadscore.applied.io._table import check_bytes
 

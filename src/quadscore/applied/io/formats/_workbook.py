@@ -17,7 +17,7 @@ from typing import Any
 
 import numpy as np
 
-from quadscore.applied.explaining.words import counted
+from quadscore._support.words import counted
 from quadscore.applied.io._errors import RECALCULATE, InputError, quote, reading_as, some
 from quadscore.applied.io._spelling import is_number
 from quadscore.applied.io._table import (

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from quadscore.applied.explaining.words import counted
+from quadscore._support.words import counted
 from quadscore.applied.io._errors import InputError, quote, some
 from quadscore.applied.io._spelling import is_word, matches
 from quadscore.applied.io._table import Column, check_size
