@@ -5,6 +5,7 @@ parts:
     numbered: 1
     chapters:
       - file: notebooks/idea
+      - file: notebooks/beyond_k
       - file: notebooks/wine
       - file: notebooks/score
       - file: notebooks/boundaries
@@ -18,36 +19,46 @@ parts:
       - file: notebooks/propositions
       - file: notebooks/starts
       - file: notebooks/criteria
-  - caption: The experiments
+  - caption: Does it reproduce?
     numbered: 1
     chapters:
-      - file: notebooks/beyond_k
       - file: notebooks/real
       - file: notebooks/simulations
       - file: notebooks/scorecard
       - file: notebooks/software
-      - file: notebooks/differences
-      - file: notebooks/your_study
+  - caption: A weakness and a remedy
+    numbered: 1
+    chapters:
       - file: notebooks/breaks
       - file: notebooks/leave_one_out
       - file: notebooks/rivals
-  - caption: Our extension
+  - caption: Test your own idea
     numbered: 1
     chapters:
-      - file: notebooks/beyond_paper
-  - caption: User guide
+      - file: notebooks/your_study
+      - file: notebooks/your_clusterer
+  - caption: Guide to the compendium
     chapters:
       - file: book/guide/install
       - file: book/guide/reruns
       - file: book/guide/studies
+      - file: book/guide/speed
+      - file: book/guide/code
+  - caption: A tool for tables
+    chapters:
       - file: notebooks/your_data
       - file: book/guide/files
       - file: book/guide/columns
       - file: book/guide/models
       - file: book/guide/hard_data
-      - file: notebooks/your_clusterer
-      - file: book/guide/speed
       - file: book/guide/command
+      - file: notebooks/beyond_paper
+  - caption: Reference
+    chapters:
+      - file: book/notation
+      - file: book/items
+      - file: notebooks/differences
+      - file: notebooks/appendix
       - file: book/guide/api
         sections:
           - file: book/guide/api/scores
@@ -62,10 +73,4 @@ parts:
           - file: book/guide/api/results
           - file: book/guide/api/plots
           - file: book/guide/api/io
-      - file: book/guide/code
-  - caption: Reference
-    chapters:
-      - file: book/notation
-      - file: book/items
-      - file: notebooks/appendix
       - file: book/references
