@@ -23,8 +23,8 @@ import execute  # noqa: E402
 
 FOLDER = ROOT / "reruns/small"
 MISSING_VALUE = re.compile(r"\bnan\b|<NA>")
-# A page may link to a section that another chapter's rerun has left out.
-LINK_TO_LOST_SECTION = "local id not found in doc"
+# A page may link to a section, a figure or a table that another chapter's rerun has left out.
+LINK_TO_LOST_PART = re.compile(r"local id not found in doc|undefined label: '(figure|table)-")
 
 
 def small_settings(chapter):
@@ -105,7 +105,7 @@ def check(chapters, with_pages):
             messages.append(f"{chapter}: the conclusion on line {line} has no holds=")
     if with_pages:
         warnings = execute.build_pages(FOLDER, chapters)
-        messages += [warning for warning in warnings if LINK_TO_LOST_SECTION not in warning]
+        messages += [warning for warning in warnings if not LINK_TO_LOST_PART.search(warning)]
     return messages
 
 

@@ -30,11 +30,12 @@ from jupyter_client.manager import AsyncKernelManager
 from traitlets.config import Config
 
 from quadscore._support.atomic import atomic_write
+from quadscore.study.book import parameters
 
 ROOT = Path(__file__).resolve().parent.parent
 NOTEBOOKS = ROOT / "notebooks"
-RECORDS = ROOT / "src/quadscore/study/book/defaults"
-PICTURED = "idea"  # The book's first page shows the figure of this chapter that is tagged `cover`.
+# The book's first page and the README show the figures of the cells with these tags.
+PICTURES = {"cover": ROOT / "book/idea.png", "verdict": ROOT / "book/verdict.png"}
 KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 LONGEST_FOLDER_NAME = 120
 MOST_AT_ONCE = 4  # A chapter's kernel can take most of a gigabyte.
@@ -102,11 +103,15 @@ def default_values(notebook):
     return {statement.targets[0].id: ast.literal_eval(statement.value) for statement in statements}
 
 
-def record_defaults(chapter):
-    """Write down the values that a chapter's prose is about, which `begin` compares a run with."""
-    text = json.dumps(default_values(read_source(chapter)), indent=1)
-    with atomic_write(RECORDS / f"{chapter}.json") as stream:
-        stream.write(f"{text}\n".encode())
+def check_record(chapter):
+    """Make sure that the package knows the values that a chapter's prose is about."""
+    values = default_values(read_source(chapter))
+    record = parameters.RECORDS / f"{chapter}.json"
+    if record.exists() and parameters.defaults(chapter) == values:
+        return
+    lines = [f" {json.dumps(name)}: {json.dumps(value)}" for name, value in values.items()]
+    text = ",\n".join(lines)
+    raise RunFailed(f"{record} must repeat the first cell of {chapter}, as\n{{\n{text}\n}}")
 
 
 def parse_setting(text):
@@ -212,11 +217,12 @@ def fold_parameters(notebook):
             cell.metadata["tags"] = [*tags_of(cell), "hide-input"]
 
 
-def save_cover(notebook):
-    (cell,) = (cell for cell in notebook.cells if "cover" in tags_of(cell))
-    shown = [output.get("data", {}) for output in cell.outputs]
-    (image,) = (data["image/png"] for data in shown if "image/png" in data)
-    (ROOT / "book" / f"{PICTURED}.png").write_bytes(base64.b64decode(image))
+def save_pictures(notebook):
+    for cell in notebook.cells:
+        for tag in PICTURES.keys() & tags_of(cell):
+            shown = [output.get("data", {}) for output in cell.outputs]
+            (image,) = (data["image/png"] for data in shown if "image/png" in data)
+            PICTURES[tag].write_bytes(base64.b64decode(image))
 
 
 def execute(chapter, settings, folder, results=None):
@@ -235,8 +241,8 @@ def execute(chapter, settings, folder, results=None):
     target = folder / f"{chapter}.ipynb"
     with atomic_write(target) as stream:
         stream.write(f"{nbformat.writes(executed)}\n".encode())
-    if chapter == PICTURED and not is_rerun:
-        save_cover(executed)
+    if not is_rerun:
+        save_pictures(executed)
     return target
 
 
@@ -315,7 +321,7 @@ def carry_out(options):
     wanted = [options.chapter] if options.chapter else chapters()
     if folder == NOTEBOOKS:
         for chapter in wanted:
-            record_defaults(chapter)
+            check_record(chapter)
 
     if options.chapter:
         print(execute(options.chapter, settings, folder, options.results), flush=True)

@@ -165,7 +165,7 @@ def draw_designs(coloured):
 
 draw_designs(coloured=False)
 figure(
-    f"Figure 4, which is also Figure S7 (a). One sample of each design, n = {n_samples}, as a method sees it."
+    f"Figure 4 and Figure S7 (a). One sample of each design, n = {n_samples}, as a method sees it."
 )
 draw_designs(coloured=True)
 figure(f"Figure S7 (b). The same samples, n = {n_samples}, coloured by component.")

@@ -1,5 +1,6 @@
 """The chapters are in step with their sources, and can be rerun."""
 
+import base64
 import importlib.util
 import json
 import re
@@ -238,3 +239,24 @@ def test_a_page_takes_the_rerun_and_gives_its_computed_headings_sections(tmp_pat
     assert '<section id="t52d">' in page
     assert "flower2" not in page.lower()
     assert "The rerun is in" in (tmp_path / "html/index.html").read_text("utf-8")
+
+
+def test_a_stale_record_stops_the_book_and_is_not_written(execute, tmp_path, monkeypatch, capsys):
+    record = tmp_path / "data.json"
+    record.write_text('{"n_samples": 300}')
+    monkeypatch.setattr(parameters, "RECORDS", tmp_path)
+    with pytest.raises(SystemExit, match="1"):
+        execute.main(["data"])
+    assert record.read_text() == '{"n_samples": 300}'
+    _, wanted = capsys.readouterr().err.split("\n", 1)
+    assert json.loads(wanted) == {"n_samples": 300, "seed": 0}
+
+
+def test_each_picture_is_the_figure_of_its_tagged_cell(execute):
+    notebooks = [nbformat.read(ROOT / f"notebooks/{chapter}.ipynb", 4) for chapter in CHAPTERS]
+    cells = [cell for notebook in notebooks for cell in notebook.cells]
+    for tag, path in execute.PICTURES.items():
+        tagged = [cell for cell in cells if tag in execute.tags_of(cell)]
+        assert len(tagged) == path.exists()
+        for cell in tagged:
+            assert base64.b64encode(path.read_bytes()).decode() in str(cell.outputs)

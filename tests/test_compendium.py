@@ -4,7 +4,6 @@ import re
 import tomllib
 from pathlib import Path
 
-import nbformat
 import pytest
 import yaml
 
@@ -32,23 +31,6 @@ def test_the_environment_agrees_with_pyproject():
     pins = (ROOT / "constraints.txt").read_text().lower().replace("_", "-").split()
     assert all(re.fullmatch(r"[\w.-]+==[\w.]+", pin) for pin in pins)
     assert {re.split("[<>=]", name)[0] for name in wanted} <= {pin.split("==")[0] for pin in pins}
-
-
-def test_the_index_maps_all_22_items_to_their_captions():
-    links = re.findall(
-        r"\[(\w+ S?\d)\]\(\.\./(notebooks/\w+\.ipynb)#", (ROOT / "book/items.md").read_text()
-    )
-    counts = {"Figure ": 5, "Table ": 3, "Figure S": 9, "Table S": 5}
-    assert {item for item, _ in links} == {
-        f"{kind}{i + 1}" for kind, n in counts.items() for i in range(n)
-    }
-    for item, path in links:
-        outputs = [
-            o for cell in nbformat.read(ROOT / path, 4).cells for o in cell.get("outputs", [])
-        ]
-        assert any(
-            f'"caption-text">{item}' in o.get("data", {}).get("text/html", "") for o in outputs
-        ), item
 
 
 @pytest.mark.parametrize("folder", [".", "notebooks", "book/guide", None])

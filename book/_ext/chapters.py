@@ -85,6 +85,7 @@ def has_class(node, name):
 def setup(app):
     app.setup_extension("computed_prose")
     app.setup_extension("offline_search")
+    app.setup_extension("paper_items")
     app.setup_extension("parameter_table")
     app.setup_extension("rerun_pages")
     app.setup_extension("thumbnails")

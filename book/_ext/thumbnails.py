@@ -10,22 +10,23 @@ import re
 from itertools import pairwise
 from pathlib import Path
 
+from paper_items import items_of
 from PIL import Image
 
 PAGE = "book/items"
-FIGURE_LINK = re.compile(r"\[(Figure S?\d)\]\(\.\./(notebooks/\w+\.ipynb)#[\w-]+\)")
+FIGURE_LINK = re.compile(r"\{ref\}`(Figure S?\d) <[\w-]+>`")
 WIDTH = 96  # CSS pixels; the image has twice as many, for sharp screens
 
 
-def first_image(notebook_path, label):
-    """Return the PNG bytes of the first figure whose caption starts with this label."""
+def figures_in(notebook_path):
+    """Yield the name and the PNG bytes of each of the paper's figures that a notebook shows."""
     cells = json.loads(notebook_path.read_text(encoding="utf-8"))["cells"]
     outputs = [output.get("data", {}) for cell in cells for output in cell.get("outputs", [])]
     for shown, following in pairwise(outputs):
-        caption = "".join(following.get("text/html", ""))
-        if "image/png" in shown and f'"caption-text">{label}' in caption:
-            return base64.b64decode("".join(shown["image/png"]))
-    raise ValueError(f"{notebook_path.name} has no figure whose caption starts with {label}")
+        if "image/png" not in shown:
+            continue
+        for name in items_of("".join(following.get("text/html", ""))):
+            yield name, base64.b64decode("".join(shown["image/png"]))
 
 
 def thumbnail_html(png):
@@ -43,10 +44,13 @@ def add_thumbnails(app, docname, source):
     if docname != PAGE:
         return
 
+    first_images = {}
+    for notebook in sorted(Path(app.srcdir, "notebooks").glob("*.ipynb")):
+        for name, png in figures_in(notebook):
+            first_images.setdefault(name, png)
+
     def with_thumbnail(link):
-        label, notebook = link.groups()
-        png = first_image(Path(app.srcdir, notebook), label)
-        return f"{link[0]}<br>{thumbnail_html(png)}"
+        return f"{link[0]}<br>{thumbnail_html(first_images[link[1]])}"
 
     source[0] = FIGURE_LINK.sub(with_thumbnail, source[0])
 

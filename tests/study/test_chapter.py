@@ -1,5 +1,6 @@
 """What a chapter shows under its own parameters and under others."""
 
+import base64
 import json
 import re
 
@@ -205,3 +206,15 @@ def test_a_chapter_on_one_example_refuses_two():
         examples.design(["t52d", "uniform"])
     with pytest.raises(ValueError, match="takes one data set"):
         examples.labelled_table(["iris", "wine"])
+
+
+def test_a_download_gives_the_preprints_values_a_column_of_their_own(shown):
+    ours = pd.DataFrame({("Iris", "K"): [2, 3], ("Iris", "ARI"): [0.568, -0.001]}, ["BQS", "ICL"])
+    theirs = pd.DataFrame({("Iris", "ARI"): [0.9]}, ["BQS"])
+    chapter.table(tables.over_theirs(ours, theirs).rename_axis("criterion"), "name", "caption")
+    content = re.search(r'base64,([^"]*)', shown[0])[1]
+    assert base64.b64decode(content).decode("utf-8-sig").splitlines() == [
+        'criterion,"Iris, K","Iris, ARI","Iris, ARI, in the preprint"',
+        "BQS,2,0.57,0.90",
+        "ICL,3,0.00,",
+    ]

@@ -62,6 +62,8 @@ TITLES = _Titles(
     uniform="Uniform",
 )
 
+# A cell's last line, if it is in square brackets, is the preprint's value.
+_THEIRS = r"\n\[(.*)\]$"
 # The parameters of the running chapter that differ from the book's, as `begin` last found them.
 _changed: set[str] = set()
 
@@ -199,7 +201,11 @@ def _one_line(text: str) -> str:
 
 
 def figure(caption: str) -> None:
-    """Show the current figure over its caption, and close it."""
+    """Show the current figure over its caption, and close it.
+
+    If the caption starts with a name such as "Figure 3", the book's pages can link to the figure
+    by the label `figure-3`.
+    """
     width_in_pixels = round(96 * pyplot.gcf().get_figwidth())
     png = _small_png()
     numbers = drawn(pyplot.gcf())
@@ -272,6 +278,20 @@ def _html(cells: pd.DataFrame, bold: Array) -> str:
     return f'<table class="results"><thead>{head}</thead><tbody>\n{body}</tbody></table>'
 
 
+def _as_file(cells: pd.DataFrame) -> pd.DataFrame:
+    """Lay out the shown cells with one row of headings, and the preprint's values on their own."""
+    columns = []
+    for heading, column in cells.items():
+        levels = heading if isinstance(heading, tuple) else (heading,)
+        name = ", ".join(str(level) for level in levels if level != "")
+        texts = column.astype(str)
+        theirs = texts.str.extract(_THEIRS, expand=False)
+        columns.append(texts.str.replace(_THEIRS, "", regex=True).rename(name))
+        if theirs.notna().any():
+            columns.append(theirs.rename(f"{name}, in the preprint"))
+    return pd.concat(columns, axis=1)
+
+
 def _download_link(csv: str, name: str) -> str:
     """Write a link that holds the file itself. Its byte-order mark tells Excel that it is UTF-8."""
     content = base64.b64encode(csv.replace("\r\n", "\n").encode("utf-8-sig")).decode()
@@ -295,22 +315,21 @@ def table(
     name : str
         The name of the download, without `.csv`.
     caption : str
-        The text above the table.
+        The text above the table. If it starts with a name such as "Table S4", the book's pages
+        can link to the table by the label `table-s4`.
     digits : int, default=2
         The decimal places of its floats.
     csv : DataFrame, optional
-        What to download, if that is not the table as it is shown.
+        What to download in place of the table that is shown. No chapter of the book uses it.
     bold : DataFrame, optional
         Some of the table's rows and columns, true in the cells to stress.
     """
     shown = frame.astype(object).map(_text, digits=digits)
     has_index = any(shown.index.names)
-    if csv is None:
-        link = _download_link(shown.to_csv(index=has_index), name)
-    else:
-        link = _download_link(csv.round(4).to_csv(index=False), name)
-
     cells = shown.reset_index() if has_index else shown
+    download = _as_file(cells) if csv is None else csv.round(4)
+    link = _download_link(download.to_csv(index=False), name)
+
     stressed = np.zeros(cells.shape, dtype=bool)
     if bold is not None:
         stressed[:, -frame.shape[1] :] = bold.reindex_like(frame).eq(True)

@@ -1,7 +1,8 @@
 """The parameters of a chapter, set beside the default values that its prose was written for.
 
-`defaults/NAME.json` records the first cell of each chapter, and `book/execute.py` writes it. The
-record is needed because a reader in Jupyter edits that very cell.
+`defaults/NAME.json` repeats the first cell of each chapter. The record is needed because a reader
+in Jupyter edits that very cell, and it is in the package because a notebook may run far from the
+book's sources. Whoever adds a parameter adds it to both, and `book/execute.py` checks that.
 """
 
 from __future__ import annotations
