@@ -13,26 +13,37 @@ if TYPE_CHECKING:
     from quadscore.applied.auto import AutoCluster
     from quadscore.applied.clustering import load
     from quadscore.applied.selection import ClusterSelector
+    from quadscore.engine.choice import Choice
+    from quadscore.engine.selecting import select
     from quadscore.leave_one_out import leave_one_out_score
+    from quadscore.resampled_scores import bootstrap_score, cross_validated_score
     from quadscore.scores import ClusterParams, hard_score, smooth_score
 
 __version__ = "0.4.0"
 __all__ = [
     "AutoCluster",
+    "Choice",
     "ClusterParams",
     "ClusterSelector",
+    "bootstrap_score",
+    "cross_validated_score",
     "hard_score",
     "leave_one_out_score",
     "load",
+    "select",
     "smooth_score",
 ]
 _HOMES = {
     "AutoCluster": "quadscore.applied.auto",
+    "Choice": "quadscore.engine.choice",
     "ClusterParams": "quadscore.scores",
     "ClusterSelector": "quadscore.applied.selection",
+    "bootstrap_score": "quadscore.resampled_scores",
+    "cross_validated_score": "quadscore.resampled_scores",
     "hard_score": "quadscore.scores",
     "leave_one_out_score": "quadscore.leave_one_out",
     "load": "quadscore.applied.clustering",
+    "select": "quadscore.engine.selecting",
     "smooth_score": "quadscore.scores",
 }
 

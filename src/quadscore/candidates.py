@@ -11,11 +11,11 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-from sklearn.base import clone
 
 from quadscore import models
 from quadscore._support import plugins
 from quadscore._support.checks import Array, check_choice, check_count
+from quadscore._support.clusterers import fit_labels, is_clusterer, seeded
 from quadscore._support.limits import MAX_CLUSTERS
 from quadscore.models import eigenratio, parsimonious, student
 from quadscore.models.base import Clusterer
@@ -68,7 +68,7 @@ class Candidate:
         """
         if isinstance(estimator, Clusterer):
             return cls(estimator, estimator.family, _model_name(estimator), estimator.n_clusters)
-        if not _is_clusterer(estimator):
+        if not is_clusterer(estimator):
             raise ValueError(
                 f"candidate {estimator!r} is neither a family's name nor an instance of a "
                 "scikit-learn clusterer"
@@ -83,12 +83,6 @@ class Candidate:
         if self.n_clusters is None:
             return self.model
         return f"{self.model} K={self.n_clusters}"
-
-
-def _is_clusterer(thing: Any) -> bool:
-    if isinstance(thing, type):
-        return False
-    return hasattr(thing, "fit") and hasattr(thing, "get_params")
 
 
 def _model_name(estimator: Clusterer) -> str:
@@ -191,7 +185,7 @@ def make_candidates(candidates: Any = "default", n_clusters: Any = range(1, 11))
     candidates : str, estimator, class, or a list of them, default="default"
         The name of a grid or a family is tried at every K. So is a clusterer's class, if it takes
         `n_clusters` or `n_components`. An instance is tried as it is set up. A class or an
-        instance may be given as `module:name`.
+        instance may be given as `module:name`. A `Candidate` is kept as it is.
     n_clusters : int or iterable of int, default=range(1, 11)
         The values of K.
 
@@ -213,6 +207,9 @@ def make_candidates(candidates: Any = "default", n_clusters: Any = range(1, 11))
     chosen: list[Candidate] = []
     names_in_grids: set[str] = set()
     for given in candidates:
+        if isinstance(given, Candidate):
+            chosen.append(given)
+            continue
         if plugins.is_built_in(given):
             check_choice("candidates", given, GRIDS)
             for candidate in map(Candidate.of, _grid(given, Ks)):
@@ -221,32 +218,13 @@ def make_candidates(candidates: Any = "default", n_clusters: Any = range(1, 11))
                     chosen.append(candidate)
             continue
         name, thing = plugins.named(given)
-        if callable(thing) and not _is_clusterer(thing):
+        if callable(thing) and not is_clusterer(thing):
             chosen += map(Candidate.of, _made_by(name, thing, Ks))
         else:
             chosen.append(Candidate.of(thing))
     if not chosen:
         raise ValueError(f"candidates is empty; give clusterers, or some of {', '.join(GRIDS)}")
     return chosen
-
-
-def _seeded(template: Any, seeds: Seeds) -> Any:
-    """A copy of a clusterer, with a seed wherever the user left it open."""
-    estimator = clone(template)
-    seed = int(seeds.generator().integers(2**31))
-    for name, value in estimator.get_params().items():
-        if name.endswith("random_state") and value is None:
-            estimator.set_params(**{name: seed})
-    return estimator
-
-
-def _fit_labels(estimator: Any, X: Array) -> Array:
-    if hasattr(estimator, "fit_predict"):
-        return np.asarray(estimator.fit_predict(X))
-    estimator.fit(X)
-    if hasattr(estimator, "labels_"):
-        return np.asarray(estimator.labels_)
-    return np.asarray(estimator.predict(X))
 
 
 class OutsideFit:
@@ -256,8 +234,8 @@ class OutsideFit:
     """
 
     def __init__(self, template: Any, X: Array, seeds: Seeds) -> None:
-        self.estimator = _seeded(template, seeds)
-        labels = _fit_labels(self.estimator, X)
+        self.estimator = seeded(template, seeds.generator())
+        labels = fit_labels(self.estimator, X)
         if labels.shape != (len(X),):
             raise ValueError(f"it gave labels of shape {labels.shape} for {len(X)} rows")
         if labels.dtype.kind == "f" and np.isnan(labels).any():

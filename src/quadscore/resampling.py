@@ -14,6 +14,8 @@ from numpy.typing import NDArray
 from quadscore._support.checks import check_count
 
 Scheme = Literal["full", "bootstrap", "fold", "half"]
+# A candidate with this share of invalid resamples, or more, is out.
+MAX_INVALID = 0.25
 
 
 @dataclass(frozen=True)
@@ -222,7 +224,7 @@ class BootstrapSplit(_Splitter):
     n_splits : int, default=100
         The number of bootstrap samples.
     random_state : int, Generator, RandomState or None, default=0
-        A `ClusterSelector` with the same whole number draws the same samples.
+        `select` with the same whole number draws the same samples.
 
     Examples
     --------
@@ -246,7 +248,7 @@ class HalfSplit(_Splitter):
     n_splits : int, default=100
         The number of splits.
     random_state : int, Generator, RandomState or None, default=0
-        A `ClusterSelector` with the same whole number makes the same splits.
+        `select` with the same whole number makes the same splits.
     """
 
     _scheme = "half"
@@ -261,7 +263,7 @@ class FoldSplit(_Splitter):
     n_splits : int, default=10
         The number of folds.
     random_state : int, Generator, RandomState or None, default=0
-        A `ClusterSelector` with the same whole number makes the same folds.
+        `select` with the same whole number makes the same folds.
     """
 
     _scheme = "fold"

@@ -6,9 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quadscore._support.checks import Array, check_choice
+from quadscore._support.checks import Array, check_choice, check_margin
 
 INTERVALS = ("basic", "percentile", "mean", "1se")
+# With fewer rows than this for each cluster and column, a winner of the bootstrap score often has
+# too many clusters. The chapter "Where the method is weak, and why" measures that.
+ROWS_PER_CLUSTER_COLUMN = 3
 
 
 @dataclass(frozen=True)
@@ -34,8 +37,7 @@ class Rule:
         check_choice("interval", self.interval, INTERVALS)
         if not isinstance(self.alpha, float | np.floating) or not 0 < self.alpha < 1:
             raise ValueError(f"alpha must lie between 0 and 1; got {self.alpha!r}")
-        if not isinstance(self.delta, int | float | np.number) or not 0 <= self.delta < np.inf:
-            raise ValueError(f"delta must be a number, 0 or more; got {self.delta!r}")
+        check_margin("delta", self.delta)
 
 
 def quantile(values: Array, q: float) -> Array:
@@ -160,3 +162,8 @@ def plain_mean(scores: Array, rule: Rule) -> Array:
     """The mean over the resamples, whatever the rule."""
     mean, _ = summary(scores)
     return mean
+
+
+def is_crowded(K: int, n_rows: int, n_columns: int) -> bool:
+    """Tell whether a split into K clusters has too few rows for the bootstrap score to judge it."""
+    return K > 1 and n_rows < ROWS_PER_CLUSTER_COLUMN * K * n_columns

@@ -12,10 +12,7 @@ import numpy as np
 from quadscore._support.checks import Array
 from quadscore.criteria.bounds import Rule, bootstrap_bound, fold_bound, plain_mean
 from quadscore.records import Records, Trials
-from quadscore.resampling import Scheme
-
-# A candidate with this share of invalid resamples, or more, is out.
-MAX_INVALID = 0.25
+from quadscore.resampling import MAX_INVALID, Scheme
 
 
 @dataclass(frozen=True)

@@ -298,3 +298,25 @@ def why_out(name: str, records: Records, candidate: int) -> str:
     if criterion.needs in ("density", "parameters"):
         return f"{name} does not apply to this family"
     return f"{name} is undefined on its fits"
+
+
+def first_among(criterion: Any, computed: list[str]) -> list[str]:
+    """The criteria that were computed, with those that are now asked for in front."""
+    names_of_own = {str(name): name for name in computed if isinstance(name, Plugin)}
+    asked = []
+    for given in plugins.listed(criterion):
+        if plugins.is_built_in(given):
+            given = names_of_own.get(given, given)
+        for name in resolve([given]):
+            if isinstance(name, Plugin):
+                name = _computed_as(name, computed)
+            asked.append(name)
+    return list(dict.fromkeys([*asked, *computed]))
+
+
+def _computed_as(asked: Plugin, computed: list[str]) -> str:
+    """A function is known by itself, since another one may have the same name."""
+    for name in computed:
+        if isinstance(name, Plugin) and name.thing == asked.thing:
+            return name
+    raise ValueError(f"{asked} was not computed; fit again with it in `criterion`")

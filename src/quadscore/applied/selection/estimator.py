@@ -1,4 +1,4 @@
-"""`ClusterSelector`: fit the candidates, rank them, and keep the best."""
+"""`ClusterSelector`: prepare a table, call `select`, and wrap the result."""
 
 from __future__ import annotations
 
@@ -8,16 +8,12 @@ from collections.abc import Collection
 from functools import partial
 from typing import Any, Self
 
-import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
-from quadscore import criteria, engine
-from quadscore._support import plugins
-from quadscore._support.checks import Array, SelectionWarning, check_choice, check_count
-from quadscore._support.plugins import Plugin
-from quadscore._support.progress import progress_of_fit
+from quadscore import criteria
+from quadscore._support.checks import Array, SelectionWarning, check_choice
 from quadscore.applied.preparation import (
     Learner,
     Rows,
@@ -37,14 +33,14 @@ from quadscore.applied.preparation import (
 from quadscore.applied.report.estimator import ReportingEstimator
 from quadscore.applied.selection import advice, winner
 from quadscore.candidates import Candidate, OutsideFit, make_candidates
-from quadscore.engine import racing, ranking, subsampling
-from quadscore.records import Records
-from quadscore.resampling import Scheme
-from quadscore.thresholds import FIRST_ROUND, FIRST_ROUND_WORK
+from quadscore.engine.choice import Choice
+from quadscore.engine.selecting import select
 
 
 class ClusterSelector(ReportingEstimator):
     """Choose the number of clusters, the model and the algorithm at once.
+
+    It prepares a table as people have it, calls `select`, and labels every row by the winner.
 
     Parameters
     ----------
@@ -175,9 +171,6 @@ class ClusterSelector(ReportingEstimator):
         self.cyclic = cyclic
         self.literal = literal
 
-    def _rule(self) -> criteria.Rule:
-        return criteria.Rule(self.interval, self.alpha, self.delta)
-
     def _steps(self, X: ArrayLike, flat: Collection[int] = ()) -> list[Learner]:
         """The few changes that the paper's method needs. Ordinary data passes untouched."""
         steps: list[Learner] = [
@@ -217,118 +210,84 @@ class ClusterSelector(ReportingEstimator):
         self
             The fitted selector.
         """
+        # These are checked first, so that a wrong setting is reported before any work is done.
         names = criteria.resolve(self.criterion)
         candidates = make_candidates(self.candidates, self.n_clusters)
-        n_resamples = check_count("n_resamples", self.n_resamples, 2)
-        n_folds = check_count("n_folds", self.n_folds, 2)
-        plan = criteria.make_plan(names, n_resamples, n_folds)
-        # Making the rule checks its settings, before any work is done.
-        self._rule()
         check_choice("ties", self.ties, ("spread", "keep"))
         check_choice("outliers", self.outliers, ("set-aside", "keep"))
         new, given = self._begin(X, sample_weight)
 
         rows = prepare(given, self._steps(X))
-        new._evaluate(rows, candidates, names, plan)
-        new._choose(names)
+        new._adopt(rows, self._select(rows, candidates, names))
         if self.ties == "spread":
             flat = ties.flat_columns(rows, new.labels_)
             # If ties that were left alone have made a cluster, they are spread after all.
             if not flat <= rows.widths.keys():
                 rows = prepare(given, self._steps(X, flat))
-                new._evaluate(rows, candidates, names, plan)
-                new._choose(names)
+                new._adopt(rows, self._select(rows, candidates, names))
         self.__dict__ = new.__dict__
         self._warn(self.notes_)
         return self
 
-    def _evaluate(
-        self, rows: Rows, candidates: list[Candidate], names: list[str], plan: dict[Scheme, int]
-    ) -> None:
-        if plan.get("fold", 0) > len(rows.X):
-            raise ValueError(f"{self.n_folds} folds need as many rows, and there are {len(rows.X)}")
+    def _select(self, rows: Rows, candidates: list[Candidate], names: list[str]) -> Choice:
+        return select(
+            rows.X,
+            candidates,
+            names,
+            n_resamples=self.n_resamples,
+            interval=self.interval,
+            alpha=self.alpha,
+            n_folds=self.n_folds,
+            delta=self.delta,
+            race=self.race,
+            n_distinct=rows.distinct,
+            random_state=rows.seeds.seed,
+            n_jobs=self.n_jobs,
+            verbose=self.verbose,
+        )
 
-        def evaluate(X: Array, schedule: engine.Schedule) -> tuple[Records, engine.FullFits]:
-            is_race = schedule is not engine.all_at_once
-            with progress_of_fit(self.verbose) as show:
-                return engine.evaluate(
-                    X,
-                    candidates,
-                    plan,
-                    rows.seeds,
-                    schedule=schedule,
-                    extras=names,
-                    distinct=rows.distinct,
-                    n_jobs=self.n_jobs,
-                    progress=lambda share: show(_share_of_work(share, plan, is_race)),
-                )
+    def _adopt(self, rows: Rows, choice: Choice) -> None:
+        """Carry a choice among the prepared rows over to the table, and set the attributes."""
+        model = choice.results["model"][choice.best_index]
+        fit, labels, weight_notes = winner.with_weights(choice._winner, rows)
+        fit, labels = winner.without_empty(fit, labels)
 
         self._rows = rows
-        self._priorities = criteria.tie_breaks((one.name for one in candidates), rows.seeds)
+        self._choice = choice
+        self.criterion_ = choice.criterion
+        self.results_ = choice.results
+        self.picks_ = choice.picks
+        self.records_ = choice.records
+        self.best_index_ = choice.best_index
         self.outliers_ = rows.aside
         self.subsample_ = None
-        if not self.race:
-            self.records_, self._fits = evaluate(rows.X, engine.all_at_once)
-            return
-        rivals = [criteria.lookup(name) for name in names]
-        self.records_, self._fits, used = subsampling.race(
-            rows.X, evaluate, rivals, self._rule(), self._priorities, rows.seeds
-        )
-        if len(used) < len(rows.X):
-            self.subsample_ = rows.positions[used]
+        if choice.subsample is not None:
+            self.subsample_ = rows.positions[choice.subsample]
+        self.labels_ = labels
+        self.clustering_ = winner.result(fit, rows, labels, model)
+        self.n_clusters_ = self.clustering_.n_clusters_
+        self.params_ = fit.params_
+        self.best_estimator_ = self._as_estimator(fit)
 
-    def _choose(self, names: list[str]) -> None:
-        """Rank the candidates by the first criterion, and set the public attributes."""
-        records = self.records_
-        rule = self._rule()
-        table = ranking.rank(records, names, rule, self._priorities)
-        picks = ranking.picks(table, records, names, self._priorities)
-        best = picks["candidate"].iloc[0]
-        if pd.isna(best):
-            raise ValueError(
-                f"all {len(table)} candidates failed: {ranking.count_reasons(table)}. "
-                "Try fewer clusters, other candidates or another criterion"
-            )
-        self._criteria = names
-        self.criterion_ = names[0]
-        self.results_ = table
-        self.picks_ = picks
-        self.best_index_ = int(best)
-        weight_notes = self._adopt_winner()
-
-        rows = self._rows
-        Ks = table["n_clusters"]
+        Ks = choice.results["n_clusters"]
+        K = Ks[choice.best_index]
         self.notes_ = [
             *rows.preparation.notes,
             *weight_notes,
-            *advice.on_search(rows, records, Ks[best], self.n_clusters_),
-            *racing.doubts(names, records, rule, self._priorities),
-            *advice.on_choice(rows, self.labels_, names[0], Ks[best], (Ks.min(), Ks.max())),
+            *advice.on_search(rows, choice.records, K, self.n_clusters_),
+            *choice.doubts,
+            *advice.on_choice(rows, labels, choice.criterion, K, (Ks.min(), Ks.max())),
         ]
 
-    def _adopt_winner(self) -> list[str]:
-        """Carry the winner over to every row. Returns the notes on its weights."""
-        rows = self._rows
-        table = self.results_
-        model = table["model"][self.best_index_]
-        fit = self._fits.estimator(self.records_, self.best_index_)
-        if self.subsample_ is not None:
-            Ks_of_model = set(table["n_clusters"][table["model"] == model])
-            fit = subsampling.fit_to_all(fit, rows.X, Ks_of_model, rows.seeds)
-        fit, labels, notes = winner.with_weights(fit, rows)
-        fit, self.labels_ = winner.without_empty(fit, labels)
-
-        self.clustering_ = winner.result(fit, rows, self.labels_, model)
-        self.n_clusters_ = self.clustering_.n_clusters_
-        self.params_ = fit.params_
+    def _as_estimator(self, fit: Any) -> Any:
+        """The winner as users get it, with the labels and column names of the whole table."""
         if isinstance(fit, OutsideFit):
-            self.best_estimator_ = fit.estimator
-        else:
-            self.best_estimator_ = copy.copy(fit).set_params(random_state=rows.seeds.seed)
-            self.best_estimator_.labels_ = self.labels_
-            if hasattr(self, "feature_names_in_"):
-                self.best_estimator_.feature_names_in_ = self.feature_names_in_
-        return notes
+            return fit.estimator
+        estimator = copy.copy(fit).set_params(random_state=self._rows.seeds.seed)
+        estimator.labels_ = self.labels_
+        if hasattr(self, "feature_names_in_"):
+            estimator.feature_names_in_ = self.feature_names_in_
+        return estimator
 
     @staticmethod
     def _warn(notes: list[str]) -> None:
@@ -351,12 +310,7 @@ class ClusterSelector(ReportingEstimator):
         check_is_fitted(self)
         if candidate == self.best_index_:
             return self.labels_.copy()
-        if not self.records_.trials["full"].partitioned[0, candidate]:
-            cause = self.records_.cause("full", candidate)
-            raise ValueError(f"candidate {candidate} failed: {cause}")
-        if candidate < 0:
-            candidate += len(self.results_)
-        fit = self._fits.estimator(self.records_, candidate)
+        fit = self._choice._fit_of(candidate)
         fitted = self._rows.positions if self.subsample_ is None else self.subsample_
         return winner.label_all(fit, self._rows, fitted)
 
@@ -383,19 +337,15 @@ class ClusterSelector(ReportingEstimator):
             A fitted copy. This selector is left as it is.
         """
         check_is_fitted(self)
+        choice = self._choice.rerank(criterion, interval, alpha)
         new = copy.copy(self)
-        names = self._criteria
         if criterion is not None:
-            names = _first_among(criterion, names)
-            new.criterion = names
-        for name in names:
-            if not criteria.is_available(name, self.records_):
-                raise ValueError(f"{name} was not computed; fit again with it in `criterion`")
+            new.criterion = choice._names
         if interval is not None:
             new.interval = interval
         if alpha is not None:
             new.alpha = alpha
-        new._choose(names)
+        new._adopt(self._rows, choice)
         self._warn([note for note in new.notes_ if note not in self.notes_])
         return new
 
@@ -420,47 +370,4 @@ class ClusterSelector(ReportingEstimator):
             The share of the redraws that each K wins, largest first.
         """
         check_is_fitted(self)
-        criterion = criteria.lookup(self.criterion_)
-        if criterion.scheme == "full":
-            raise ValueError(f"{self.criterion_} uses no resamples, so there is nothing to redraw")
-        winners = criteria.redrawn_winners(
-            criterion,
-            self.records_,
-            self._rule(),
-            self._priorities,
-            self._rows.seeds,
-            check_count("n_redraws", n_redraws, 1),
-        )
-        winning_Ks = self.results_["n_clusters"][winners].astype(int)
-        return winning_Ks.value_counts(normalize=True).rename("share")
-
-
-def _share_of_work(share_of_samples: float, plan: dict[Scheme, int], is_race: bool) -> float:
-    """A race's first round has few of the samples, but much of the work."""
-    if not is_race:
-        return share_of_samples
-    first_round = (1 + FIRST_ROUND * len(plan)) / (1 + sum(plan.values()))
-    work = [0, max(first_round, FIRST_ROUND_WORK), 1]
-    return float(np.interp(share_of_samples, [0, first_round, 1], work))
-
-
-def _first_among(criterion: Any, computed: list[str]) -> list[str]:
-    """The criteria that were computed, with those that are now asked for in front."""
-    names_of_own = {str(name): name for name in computed if isinstance(name, Plugin)}
-    asked = []
-    for given in plugins.listed(criterion):
-        if plugins.is_built_in(given):
-            given = names_of_own.get(given, given)
-        for name in criteria.resolve([given]):
-            if isinstance(name, Plugin):
-                name = _computed_as(name, computed)
-            asked.append(name)
-    return list(dict.fromkeys([*asked, *computed]))
-
-
-def _computed_as(asked: Plugin, computed: list[str]) -> str:
-    """A function is known by itself, since another one may have the same name."""
-    for name in computed:
-        if isinstance(name, Plugin) and name.thing == asked.thing:
-            return name
-    raise ValueError(f"{asked} was not computed; fit again with it in `criterion`")
+        return self._choice.firmness(n_redraws)
