@@ -27,6 +27,7 @@ new_results = "../reruns/results"  # where units that are not stored get compute
 import numpy as np
 import pandas as pd
 from matplotlib import pyplot as plt
+from quadscore.selection.advice import is_crowded
 
 from quadscore import ClusterSelector
 from quadscore.metrics import adjusted_rand
@@ -34,7 +35,6 @@ from quadscore.models import EigenRatioMixture, ParsimoniousMixture
 from quadscore.models.parsimonious import COVARIANCES
 from quadscore.plots.leaders import paired_leads, shortfall_map
 from quadscore.plots.style import BLUE, GREEN, ORANGE, RED
-from quadscore.selection.advice import is_crowded
 from quadscore.study import Sizes, Tables, public_tables, summary
 from quadscore.study.book import evidence, further_tables, standings
 from quadscore.study.book.chapter import (

@@ -33,8 +33,8 @@ seed = 0
 import numpy as np
 import pandas as pd
 from matplotlib import pyplot as plt
-
 from quadscore.explaining.words import counted
+
 from quadscore.metrics import adjusted_rand
 from quadscore.study.book import scorecard
 from quadscore.study.book.chapter import begin, conclude, figure, locate, require, say, table

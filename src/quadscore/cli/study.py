@@ -14,6 +14,7 @@ import pandas as pd
 
 from quadscore import study
 from quadscore.cli import announce_compiling, say
+from quadscore.cli.study_flags import STUDIES
 from quadscore.study import boundary, export, records, runner, store, summary, verification
 from quadscore.study.base import Study
 from quadscore.study.selection import Selection
@@ -55,7 +56,7 @@ def _commas(value: Any) -> str:
 def _command(options: Namespace, name: str) -> str:
     """The command that computes one study with these settings, in any store and on any machine."""
     words = ["quadscore", "study", "run", name]
-    settings = {field.name for field in fields(study.ALL_STUDIES[name])}
+    settings = {field.name for field in fields(study._named(name))}
     for setting, value in _given(options).items():
         if setting not in settings:
             continue
@@ -75,9 +76,9 @@ def _studies(options: Namespace) -> list[Study]:
     if "vary" in given:
         given["vary"] = dict(given["vary"])
     if options.study:
-        kinds = [study.ALL_STUDIES[options.study]]
+        kinds = [study._named(options.study)]
     elif "data" in given:
-        raise ValueError(f"--data needs a study's name: {', '.join(study.ALL_STUDIES)}")
+        raise ValueError(f"--data needs a study's name: {', '.join(STUDIES)}")
     else:
         kinds = list(study.STUDIES.values())
 
@@ -137,7 +138,7 @@ def _to_summarise(options: Namespace) -> tuple[Study, Path]:
             raise ValueError("--record has the settings already, so give no others")
         return records.read(options.record)
     if not options.study:
-        raise ValueError(f"give --record, or a study's name: {', '.join(study.ALL_STUDIES)}")
+        raise ValueError(f"give --record, or a study's name: {', '.join(STUDIES)}")
     try:
         return _studies(options)[0], options.results
     except ValueError as error:
@@ -152,7 +153,7 @@ def _to_summarise(options: Namespace) -> tuple[Study, Path]:
 def _table_of(kind: type[Study], stored: pd.DataFrame, interval: str) -> pd.DataFrame:
     if issubclass(kind, study.Boundary):
         return boundary.splits(stored).round(6)
-    if issubclass(kind, study.Beyond):
+    if kind.name == "beyond":
         groups = stored.groupby(["data", "method"], sort=False, as_index=False)
         return groups[["n_clusters", "ari"]].mean().round(4)
     if issubclass(kind, study.Reseeded):
@@ -166,7 +167,7 @@ def _summarise(options: Namespace) -> None:
     if options.along and not options.pdf:
         raise ValueError("--along chooses the axis of a figure, so it needs --pdf")
     settings, root = _to_summarise(options)
-    kind = study.ALL_STUDIES[settings.name]
+    kind = study._named(settings.name)
     compares = options.ranks or options.latex or options.pdf
     if compares and not issubclass(kind, Selection):
         raise ValueError(f"--ranks, --latex and --pdf do not apply to the {kind.name} study")

@@ -11,8 +11,8 @@ from quadscore.cli.values import at_least, cluster_list, jobs, words
 
 STUDIES = (
     *("boundary", "real", "simulated"),
-    *("reseeded", "restarted", "beyond", "sizes", "tables", "sweep"),
-    *("fresh", "departed", "departed-tables"),
+    *("reseeded", "restarted", "sizes", "tables", "sweep"),
+    *("fresh", "departed", "departed-tables", "beyond"),
 )
 INTERVALS = ("basic", "percentile", "mean", "1se")
 

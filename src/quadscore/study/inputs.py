@@ -16,7 +16,6 @@ from quadscore import datasets
 from quadscore._support import plugins, sources
 from quadscore._support.checks import Array
 from quadscore._support.plugins import Plugin, PluginError
-from quadscore.applied import io
 from quadscore.candidates import GRIDS
 from quadscore.resampling import Seeds
 from quadscore.study.fingerprints import fingerprint, outline
@@ -187,6 +186,8 @@ def _is_file_and_column(given: Any) -> bool:
 
 
 def _read(reference: str) -> tuple[str, Any]:
+    from quadscore.applied import io  # Only a user's own file needs the tool for tables.
+
     file, _, column = reference.rpartition(":")
     path = Path(file).expanduser()
     table = io.read_table(path)
