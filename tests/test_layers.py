@@ -8,24 +8,32 @@ import pytest
 
 PACKAGE = Path(__file__).parents[1] / "src" / "quadscore"
 LAYERS = [
-    "__main__ _moved _retired",
+    "__main__ applied._retired",
+    "applied.cli",
     "cli",
     "study",
-    "auto selection saving",
-    "report",
-    "io",
-    "clustering",
-    "engine explaining",
-    "plots",
+    "applied.auto applied.selection applied.saving",
+    "applied.report",
+    "applied.io",
+    "applied.clustering",
+    "applied.explaining",
+    "applied.plots applied.preparation applied.datasets",
+    "applied.notes",
+    "applied.thresholds applied",
+    "engine plots",
     "criteria",
     "records",
     "candidates",
-    "models preparation",
-    "leave_one_out",
+    "models",
+    "leave_one_out resampled_scores",
     "scores resampling metrics datasets",
     "_kernels",
-    "_support thresholds",
+    "_support _moved thresholds",
 ]
+# The command's entry point loads the commands for tables, which stand on it in turn.
+ENTRY = ("quadscore.cli.arguments", "quadscore.applied.cli.arguments")
+# These may import `applied`: the entry point, and the studies that read a file or run AutoCluster.
+ON_DEMAND = {"quadscore.cli.arguments", "quadscore.study.inputs", "quadscore.study.beyond"}
 
 
 def imports(package):
@@ -72,12 +80,29 @@ def test_no_modules_form_a_cycle():
     assert cycle(imports(PACKAGE)) is None
 
 
+def part_of(module):
+    names = module.split(".")[1:]
+    if names[0] == "applied":
+        return ".".join(names[:2])
+    return names[0]
+
+
 def test_imports_point_down():
     depth = {name: level for level, layer in enumerate(LAYERS) for name in layer.split()}
     for module, imported in imports(PACKAGE).items():
         for other in imported:
-            own, theirs = module.split(".")[1], other.split(".")[1]
-            assert own == theirs or depth[theirs] > depth[own], f"{module} imports {other}"
+            own, theirs = part_of(module), part_of(other)
+            points_down = own == theirs or depth[theirs] > depth[own]
+            assert points_down or (module, other) == ENTRY, f"{module} imports {other}"
+
+
+def test_the_papers_package_imports_applied_only_where_a_user_asks_for_it():
+    importers = set()
+    for module, imported in imports(PACKAGE).items():
+        needs_applied = any(other.startswith("quadscore.applied") for other in imported)
+        if needs_applied and not module.startswith("quadscore.applied"):
+            importers.add(module)
+    assert importers == ON_DEMAND
 
 
 @pytest.mark.parametrize(

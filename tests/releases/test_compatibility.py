@@ -71,6 +71,19 @@ def test_a_moved_module_is_the_same_under_both_names():
         assert importlib.import_module(old) is importlib.import_module(new)
 
 
+def test_so_is_a_module_of_a_moved_package():
+    assert importlib.import_module("quadscore.io.formats._sheets").__name__.startswith(
+        "quadscore.applied."
+    )
+    with pytest.raises(ModuleNotFoundError, match="quadscore.io.nothing"):
+        importlib.import_module("quadscore.io.nothing")
+
+
+def test_importing_a_moved_plots_module_leaves_the_function_of_its_name():
+    module = importlib.import_module("quadscore.plots.profiles")
+    assert importlib.import_module("quadscore.plots").profiles is module.profiles
+
+
 def test_only_additions_and_rounding_pass_the_comparison():
     then = {"a": [1.0, {"b": "x"}]}
     assert not list(broken(then, {"a": [1 + 1e-8, {"b": "x", "new": 1}], "new": 2}))
