@@ -87,4 +87,4 @@ def test_no_exported_function_or_class_is_missing(module):
     exported = {
         f"{module.__name__}.{name}" for name in module.__all__ if callable(getattr(module, name))
     }
-    assert exported <= set(documented_names())
+    assert exported <= {name.removesuffix("()") for name in documented_names()}
