@@ -50,13 +50,16 @@ rerun: $(READY)  ## make rerun CHAPTER=iris SET="seed=1 n_resamples=200"
 	$(if $(and $(CHAPTER),$(SET)),,$(error give a chapter and values, as in: make rerun CHAPTER=iris SET="seed=1"))
 	set -f; cd "$(FROM)" && "$(CURDIR)/$(BIN)/python" "$(CURDIR)/book/execute.py" $(CHAPTER) $(SET)
 
-reproduce: $(READY)  ## recompute every study from nothing, then the book; it resumes if stopped
+reproduce: $(READY)  ## recompute every study from nothing, then the book; SMALL=1 is a short trial
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[tables]"
+ifdef SCHEDULER
 	for study in $$($(BIN)/python -c "from quadscore.study import ALL_STUDIES; print(*ALL_STUDIES)"); do \
 		data=$$(test $$study = beyond && echo "--data all"); \
-		$(BIN)/quadscore study run $$study $$data --results reruns/reproduced $(if $(SCHEDULER),--scheduler $(SCHEDULER)) || exit; \
+		$(BIN)/quadscore study run $$study $$data --results reruns/reproduced --scheduler $(SCHEDULER) || exit; \
 	done
-	$(MAKE) book RESULTS=reruns/reproduced
+endif
+	$(BIN)/python book/reproduce.py $(if $(SMALL),--small)
+	$(if $(SMALL),,$(MAKE) html)
 
 bench: $(READY)  ## TABLES names folders of CSV files to race on, in place of the built-in data
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[bench]"
