@@ -108,7 +108,7 @@ def test_the_zeros_of_a_share_are_zeros():
 
 def test_the_guess_of_a_limit_can_be_turned_off():
     table = DATA.parent / "limit_half.csv"
-    flag = re.search(r"--literal (\S+), or", answer("cluster", table)["said"])
+    flag = re.search(r"pass --literal (\S+)", answer("cluster", table)["said"])
     assert "detection limit" not in answer("cluster", table, "--literal", flag[1])["said"]
     frame = pd.read_csv(table).drop(columns="label")
     assert "detection limit" not in " ".join(AutoCluster(literal="all").fit(frame).notes_)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from quadscore.applied.cli import flags
 from quadscore.applied.preparation import Rows, categories, clocks, hints, limits, weights
 from quadscore.applied.preparation.legend import Legend
 from quadscore.resampling import Seeds
@@ -81,7 +82,7 @@ def test_bad_weights(w, cause):
 )
 def test_suspect_columns(name, low, high, flag):
     notes = hints.name_suspects(rows_of({name: np.linspace(low, high, 50)})).preparation.notes
-    assert [flag in note for note in notes] == [True] * bool(flag)
+    assert [flag in note.worded(flags.flag) for note in notes] == [True] * bool(flag)
 
 
 def test_a_circle_is_cut_away_from_its_groups(rng):

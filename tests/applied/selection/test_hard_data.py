@@ -230,7 +230,7 @@ def test_a_gross_outlier_can_be_kept():
 def test_the_papers_data_passes_untouched(name):
     data = REAL[name]()[0] if name in REAL else DESIGNS[name](300, 0)[0]
     rows = prepared(data)
-    assert rows.X is data and all("--standardize" in note for note in rows.preparation.notes)
+    assert rows.X is data and all("standardize=True" in note for note in rows.preparation.notes)
 
 
 @pytest.mark.parametrize("angle", [0, 0.6])

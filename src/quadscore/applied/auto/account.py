@@ -13,6 +13,7 @@ from quadscore._support.words import counted, joined
 from quadscore.applied.auto import item_view, share_view
 from quadscore.applied.auto.readings import Reading, Readings
 from quadscore.applied.auto.vote import Vote, instability
+from quadscore.applied.notes import Note
 from quadscore.applied.preparation import Rows
 from quadscore.applied.preparation.checks import column_names, named_columns
 from quadscore.applied.thresholds import FALSE_LINK, MATTERS, RESAMPLES
@@ -111,7 +112,7 @@ def _mattering(Z: Array, labels: Array) -> Array:
     return differs.reshape(2, -1).any(axis=0)
 
 
-def _on_columns(answer: Reading, rows: Rows) -> list[str]:
+def _on_columns(answer: Reading, rows: Rows) -> list[Note]:
     """Return notes on the numeric columns that matter, and on those that are on a log scale."""
     clustering = answer.clustering
     notes = []
@@ -121,19 +122,21 @@ def _on_columns(answer: Reading, rows: Rows) -> list[str]:
         differs = _mattering(clustering.scaling.apply(rows.X), answer.labels)
         matters = np.isin(sources, sources[differs])
         if matters.any() and not matters.all():
-            notes.append(
+            fact = (
                 f"the clusters differ in {named_columns(rows.names, matters)}, and hardly at all "
                 f"in {named_columns(rows.names, ~matters)}"
             )
+            notes.append(Note("result", fact))
     bent = clustering.scaling.bent
     if bent.any():
         every_name = column_names(clustering.names, clustering.n_features_in_)
         names = [every_name[j] for j in clustering.preparation.sources]
-        notes.append(f"the clusters were fitted on a log scale in {named_columns(names, bent)}")
+        fact = f"the clusters were fitted on a log scale in {named_columns(names, bent)}"
+        notes.append(Note("step", fact))
     return notes
 
 
-def _on_unlabelled(answer: Reading, rows: Rows, labels: Array) -> list[str]:
+def _on_unlabelled(answer: Reading, rows: Rows, labels: Array) -> list[Note]:
     """Return notes on the rows that are labelled -1."""
     unlabelled = rows.table[labels < 0]
     if not len(unlabelled):
@@ -142,18 +145,20 @@ def _on_unlabelled(answer: Reading, rows: Rows, labels: Array) -> list[str]:
     n_strays = len(unlabelled) - n_empty
     notes = []
     if n_strays:
-        notes.append(f"-1 marks {counted(n_strays, 'stray row')}, far from every cluster")
+        strays = counted(n_strays, "stray row")
+        notes.append(Note("result", f"-1 marks {strays}, far from every cluster"))
     if n_empty:
-        notes.append(f"-1 marks {counted(n_empty, 'row')} with no values")
+        notes.append(Note("result", f"-1 marks {counted(n_empty, 'row')} with no values"))
     return notes
 
 
-def _on_count(best: Reading, answer: Reading, wanted: Collection[int]) -> list[str]:
+def _on_count(best: Reading, answer: Reading, wanted: Collection[int]) -> list[Note]:
     """Return a note on the number of clusters, if it is one or if it was not the vote's."""
     if answer is best:
         if answer.K > 1:
             return []
-        return ["no split has enough support: any groups overlap too much to be told apart"]
+        fact = "no split has enough support: any groups overlap too much to be told apart"
+        return [Note("result", fact)]
     clusters = counted(answer.K, "cluster")
     if answer.K not in wanted:
         what = f"could not fill {answer.K + answer.n_empty} clusters, and gives {answer.K}"
@@ -161,7 +166,7 @@ def _on_count(best: Reading, answer: Reading, wanted: Collection[int]) -> list[s
         what = f"stopped at {clusters}"
     else:
         what = f"was held to {clusters}"
-    return [f"the search {what}; left free, it finds {best.K}"]
+    return [Note("result", f"the search {what}; left free, it finds {best.K}")]
 
 
 def notes(readings: Readings, answer: Reading, wanted: Collection[int], labels: Array) -> list[str]:
@@ -169,7 +174,8 @@ def notes(readings: Readings, answer: Reading, wanted: Collection[int], labels: 
     rows = readings.search.rows
     rare = []
     if answer.n_rare:
-        rare = [f"a search for small, distinct groups added {counted(answer.n_rare, 'cluster')}"]
+        added = counted(answer.n_rare, "cluster")
+        rare = [Note("step", f"a search for small, distinct groups added {added}")]
     return [
         *answer.clustering.preparation.notes,
         *item_view.notes(rows, answer.clustering),

@@ -39,6 +39,7 @@ from quadscore.applied.preparation import (
     weights,
 )
 from quadscore.applied.report.estimator import ReportingEstimator
+from quadscore.applied.report.of_vote import AutoFindings
 from quadscore.applied.thresholds import AUTO_ROWS, PASS_WORK, SAME
 from quadscore.candidates import cluster_counts
 
@@ -98,7 +99,8 @@ class AutoCluster(ReportingEstimator):
     clustering_ : Clustering
         The result, which labels new rows; `quadscore.load` returns the same kind of thing.
     notes_ : list of str
-        What was done to the table, and which columns matter.
+        What was done to the table, and which columns matter. Each note also has a `kind`, and
+        says whether it `needs_action`.
     method_ : str
         What the search did, in a few sentences for a paper.
     firmness_ : Series
@@ -123,7 +125,9 @@ class AutoCluster(ReportingEstimator):
     """
 
     results_: pd.DataFrame
+    _repeated: bool | None  # whether another seed found the best reading again, if one was tried
     _recipe = Recipe()
+    _findings_class = AutoFindings
 
     def __init__(
         self,
@@ -202,32 +206,31 @@ class AutoCluster(ReportingEstimator):
             The estimator itself, fitted.
         """
         wanted = self._wanted()
-        new, given = self._begin(X, sample_weight)
-        first_steps = self._steps_on_all_rows(X)
-        steps = self._steps_on_subsample()
         # The matrices are small, so more threads of BLAS would only spin.
-        with one_blas_thread, progress_of_fit(self.verbose) as show:
+        with self._undone_on_failure(), one_blas_thread, progress_of_fit(self.verbose) as show:
+            given = self._given_rows(X, sample_weight)
+            first_steps = self._steps_on_all_rows(X)
+            steps = self._steps_on_subsample()
             if given.weights is None:
                 # The check with another seed need not repeat these, which are slow on long tables.
                 given = prepare(given, first_steps)
             else:
                 steps = first_steps + steps
-            new._rows = prepare(given, steps)
-            new._search(wanted, lambda done: show(PASS_WORK * done))
-            is_checked = self._recipe.second_seed and new._readings.best.K in wanted
-            if is_checked and verdict.is_promising(new._readings):
+            self._rows = prepare(given, steps)
+            self._search(wanted, lambda done: show(PASS_WORK * done))
+            is_checked = self._recipe.second_seed and self._readings.best.K in wanted
+            if is_checked and verdict.is_promising(self._readings):
                 rows = prepare(replace(given, seeds=given.seeds.at("check")), steps)
-                new._repeated = new._is_found_again(
+                self._repeated = self._is_found_again(
                     rows, wanted, lambda done: show(PASS_WORK + (1 - PASS_WORK) * done)
                 )
-            new._answer(wanted)
-        self.__dict__ = new.__dict__
+            self._answer(wanted)
         return self
 
     def _search(self, wanted: Collection[int], progress: Progress | None = None) -> None:
         search = Search.run(self._rows, wanted, self._recipe, self.n_jobs, progress)
         self._readings = Readings(search)
-        self._repeated: bool | None = None
+        self._repeated = None
         self.results_ = account.candidates(search.vote)
 
     def _is_found_again(self, rows: Rows, wanted: Collection[int], progress: Progress) -> bool:

@@ -14,6 +14,7 @@ import numpy as np
 from quadscore._support.checks import Array
 from quadscore.applied.auto.views import Projection
 from quadscore.applied.clustering import Clustering
+from quadscore.applied.notes import Note
 from quadscore.applied.preparation import Rows, Step
 from quadscore.applied.preparation.columns import Columns
 from quadscore.applied.preparation.scaling import Scaling
@@ -98,11 +99,12 @@ def weight(shares: Projection) -> float:
     return WEIGHT_IF_SURE if is_sure else 1.0
 
 
-def notes(clustering: Clustering) -> list[str]:
+def notes(clustering: Clustering) -> list[Note]:
     """Return a note on an answer that comes from this view."""
     if clustering.shares is None:
         return []
-    return [
+    fact = (
         f"the {len(clustering.shares)} columns were taken as parts of one whole: the clusters were "
         "found in the square roots of each row's shares, so a row's total plays no part"
-    ]
+    )
+    return [Note("step", fact)]

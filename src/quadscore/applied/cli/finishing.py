@@ -14,7 +14,8 @@ from quadscore._support.checks import Array
 from quadscore.applied import io
 from quadscore.applied.cli.reading import is_built_in
 from quadscore.applied.clustering import save
-from quadscore.applied.report import Findings, as_json, as_text, write_page
+from quadscore.applied.report import as_json, as_text, write_page
+from quadscore.applied.report.findings import BaseFindings
 from quadscore.applied.report.structured import with_nulls
 from quadscore.cli import say
 from quadscore.cli.arguments import make_parser
@@ -78,7 +79,7 @@ def print_json(content: dict[str, Any], memberships: Array | None) -> None:
     print(json.dumps(content, allow_nan=False))
 
 
-def _save(options: Namespace, findings: Findings) -> None:
+def _save(options: Namespace, findings: BaseFindings) -> None:
     model = replace(
         findings.estimator.clustering_,
         missing=findings.data.codes,
@@ -91,7 +92,7 @@ def _save(options: Namespace, findings: Findings) -> None:
         say(f"warning: {warning.message}")
 
 
-def _write_labels(options: Namespace, findings: Findings, memberships: Array | None) -> None:
+def _write_labels(options: Namespace, findings: BaseFindings, memberships: Array | None) -> None:
     more = probability_columns(memberships)
     if getattr(options, "readings", False):
         more |= {f"cluster_of_{other.n_clusters}": other.labels for other in findings.others}
@@ -100,7 +101,7 @@ def _write_labels(options: Namespace, findings: Findings, memberships: Array | N
     write_labels(options.labels, findings.data, labels, probabilities, findings.remarks(), **more)
 
 
-def finish(options: Namespace, findings: Findings) -> int:
+def finish(options: Namespace, findings: BaseFindings) -> int:
     """Write the files that were asked for, print the result, and return the exit status."""
     memberships = findings.description.probabilities.to_numpy() if options.probabilities else None
     try:

@@ -12,10 +12,12 @@ from quadscore.applied.cli.finishing import (
     probability_columns,
     write_labels,
 )
+from quadscore.applied.cli.flags import errors_with_flags, flag, say_notes
 from quadscore.applied.cli.reading import read_for_model
 from quadscore.applied.clustering import Clustering, load
+from quadscore.applied.notes import Note
 from quadscore.applied.report.prediction import Prediction
-from quadscore.cli import announce_compiling, say
+from quadscore.cli import announce_compiling
 
 
 def _without_gaps(data: io.Dataset) -> io.Dataset:
@@ -35,7 +37,7 @@ def _predict(model: Clustering, data: io.Dataset) -> Prediction:
     It is so if it was fitted on a frame that pandas read from a workbook, or by release 0.2.0 on
     the workbook itself. The model file does not say, but in the wrong unit most rows are far.
     """
-    as_read = Prediction(model, data, model.assign(data.X))
+    as_read = Prediction(model, data, model.assign(data.X), flag)
     far_share = as_read.assigned.far.mean()
     if not data.percentages or far_share <= 0.5:
         return as_read
@@ -44,10 +46,11 @@ def _predict(model: Clustering, data: io.Dataset) -> Prediction:
     if assigned.far.mean() >= far_share / 2:
         return as_read
     names = ", ".join(map(repr, data.percentages))
-    note = f"Read 5% as 0.05 in {names}, since only so do the rows fit the model."
-    return Prediction(model, replace(data, X=fractions, notes=[*data.notes, note]), assigned)
+    note = Note("reading", f"Read 5% as 0.05 in {names}, since only so do the rows fit the model.")
+    return Prediction(model, replace(data, X=fractions, notes=[*data.notes, note]), assigned, flag)
 
 
+@errors_with_flags()
 def run(options: Namespace) -> int:
     """Label the table's rows with a saved model, and give the result."""
     if options.labels:  # It must overwrite neither the model nor the table.
@@ -59,8 +62,7 @@ def run(options: Namespace) -> int:
         data = _without_gaps(data)
     announce_compiling()
     prediction = _predict(model, data)
-    for note in prediction.notes:
-        say(f"note: {note}")
+    say_notes("note", prediction.notes)
     memberships = prediction.all_probabilities() if options.probabilities else None
     try:
         if options.labels:

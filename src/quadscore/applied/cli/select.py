@@ -9,13 +9,15 @@ from argparse import Namespace
 from quadscore import criteria
 from quadscore._support import plugins, sources
 from quadscore.applied.cli.finishing import check_outputs, command, finish
+from quadscore.applied.cli.flags import errors_with_flags, flag, say_notes
 from quadscore.applied.cli.reading import estimator_arguments, read
 from quadscore.applied.report import SelectorFindings, rows
 from quadscore.applied.selection import ClusterSelector, SelectionWarning
 from quadscore.candidates import make_candidates
-from quadscore.cli import announce_compiling, say
+from quadscore.cli import announce_compiling
 
 
+@errors_with_flags()
 def run(options: Namespace) -> int:
     """Fit a `ClusterSelector` to the table, and give its result."""
     # Mistakes in the flags should not wait for the file.
@@ -24,8 +26,7 @@ def run(options: Namespace) -> int:
     check_outputs(options)
 
     data = read(options)
-    for note in data.notes:
-        say(f"note: {note}")
+    say_notes("note", data.notes)
     selector = ClusterSelector(
         options.candidates,
         options.criterion,
@@ -48,6 +49,5 @@ def run(options: Namespace) -> int:
     with warnings.catch_warnings(), sources.on_path([os.getcwd()] if has_own else []):
         warnings.simplefilter("ignore", SelectionWarning)
         selector.fit(rows.named(data), sample_weight=data.weights)
-    for note in selector.notes_:
-        say(f"warning: {note}")
-    return finish(options, SelectorFindings(selector, data, command(options)))
+    say_notes("warning", selector.notes_)
+    return finish(options, SelectorFindings(selector, data, command(options), spell=flag))

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-import copy
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
@@ -17,7 +18,7 @@ from sklearn.base import (
 from sklearn.utils import get_tags
 from sklearn.utils.validation import check_is_fitted
 
-from quadscore._support.checks import Array
+from quadscore._support.checks import Array, check_jobs
 from quadscore.applied.clustering import file
 from quadscore.applied.clustering.result import Clustering
 from quadscore.applied.explaining import Description
@@ -28,7 +29,7 @@ from quadscore.resampling import Seeds
 
 
 class Estimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseEstimator):
-    """A subclass's `fit` starts with `_begin`, and sets the attributes below on the copy."""
+    """A subclass's `fit` runs under `_undone_on_failure`, and sets the attributes below."""
 
     random_state: Any
     n_jobs: int | None
@@ -47,18 +48,30 @@ class Estimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
             new._sklearn_output_config = dict(self._sklearn_output_config)
         return new
 
-    def _begin(self, X: ArrayLike, sample_weight: Any = None) -> tuple[Self, Rows]:
-        """Return a copy to work on, so that a failed fit leaves the last result whole, and X."""
-        checks.check_jobs(self.n_jobs)
-        new = copy.copy(self)
+    @contextmanager
+    def _undone_on_failure(self) -> Iterator[None]:
+        """Put every attribute back if a fit fails or is interrupted, so the last one stays whole.
+
+        The fit must give an attribute a new value, and never change the old one in place.
+        """
+        before = dict(vars(self))
+        try:
+            yield
+        except BaseException:
+            self.__dict__ = before
+            raise
+
+    def _given_rows(self, X: ArrayLike, sample_weight: Any = None) -> Rows:
+        """Check the table to fit, record its columns, and return its rows before any step."""
+        check_jobs(self.n_jobs)
         seeds = Seeds.from_state(self.random_state)
         legend = Legend.of(X, self.categories, self.cyclic, self.literal)
         allows_gaps = get_tags(self).input_tags.allow_nan
-        table = checks.as_array(new, legend.numbers(X), reset=True, gaps=allows_gaps)
-        names = getattr(new, "feature_names_in_", None)
+        table = checks.as_array(self, legend.numbers(X), reset=True, gaps=allows_gaps)
+        names = getattr(self, "feature_names_in_", None)
         rows = Rows.of(table, seeds, names, getattr(X, "index", None)).knowing(legend)
         weights = checked_weights(sample_weight, len(table), rows.index)
-        return new, replace(rows, weights=weights)
+        return replace(rows, weights=weights)
 
     def _checked(self, X: Any) -> Array:
         """Return new rows as numbers, if they have the training table's columns in its order."""

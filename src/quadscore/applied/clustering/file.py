@@ -18,10 +18,12 @@ from quadscore.applied.clustering.decoding import decode
 from quadscore.applied.clustering.encoding import encode
 from quadscore.applied.clustering.result import Clustering
 from quadscore.applied.clustering.rules import Winner
+from quadscore.applied.notes import Argument, Message
 from quadscore.candidates import OutsideFit
 
 NAME = "quadscore model"
 VERSION = 3  # The latest format. A model is written in the earliest one that can hold it.
+_SAVE = Argument("save", in_python="an estimator's `save`")
 _CHUNK_BYTES = 1 << 20
 _SIZE_LIMIT = f"a model file may have at most {MAX_MODEL_BYTES >> 20} MiB"
 
@@ -73,9 +75,7 @@ def save(model: Clustering, path: str | Path) -> None:
 
 
 def _foreign(path: str | Path) -> ValueError:
-    return ValueError(
-        f"{path} is not a quadscore model; --save, or an estimator's save, writes one"
-    )
+    return ValueError(Message(f"{path} is not a quadscore model; ", _SAVE, " writes one"))
 
 
 def _damaged(path: str | Path, cause: object) -> ValueError:
@@ -83,10 +83,8 @@ def _damaged(path: str | Path, cause: object) -> ValueError:
 
 
 def _too_large(path: str | Path) -> ValueError:
-    return ValueError(
-        f"{path} is too large to be a model: {_SIZE_LIMIT}; check that it is the file that "
-        "--save, or an estimator's save, wrote"
-    )
+    fault = f"{path} is too large to be a model: {_SIZE_LIMIT}"
+    return ValueError(Message(fault, "; check that it is the file that ", _SAVE, " wrote"))
 
 
 def _read(stream: BinaryIO, path: str | Path) -> bytearray:

@@ -92,6 +92,9 @@ class Clustering:
     items : tuple of Item
         If the clusters are latent classes, the probabilities of the levels of each category or
         yes-or-no column. The pieces then cover only the numeric columns, if there are any.
+    maximum : float
+        If a fit of latent classes reached the greatest log-likelihood that it could find, that
+        value, and otherwise NaN. A model file does not keep it.
 
     Examples
     --------
@@ -115,6 +118,7 @@ class Clustering:
     missing: dict[str, list[str]] = field(default_factory=dict)
     drop_missing: bool = False
     items: tuple[Item, ...] = ()
+    maximum: float = np.nan
 
     def __repr__(self) -> str:
         summary = harmless(self.summary)

@@ -13,6 +13,7 @@ import pandas as pd
 from scipy.spatial.distance import pdist
 
 from quadscore._support.checks import Array
+from quadscore.applied.notes import Note
 from quadscore.applied.preparation.checks import named_columns
 from quadscore.applied.preparation.steps import Rows, Step
 from quadscore.applied.thresholds import BLUR, CHANCE_MARGIN, COMMON_ROWS
@@ -134,6 +135,5 @@ def place(rows: Rows) -> Rows:
         is_left_out[step.column] = not step.points.any()
     if not is_left_out.any():
         return rows
-    return rows.noting(
-        f"left out for going with no other column: {named_columns(names, is_left_out)}"
-    )
+    left_out = named_columns(names, is_left_out)
+    return rows.noting(Note("step", f"left out for going with no other column: {left_out}"))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import numbers
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -15,6 +14,7 @@ from sklearn.utils.validation import validate_data
 
 from quadscore._support.checks import Array
 from quadscore._support.words import listed
+from quadscore.applied.notes import Argument, Message
 
 
 def spelt(value: float) -> str:
@@ -54,12 +54,6 @@ def column_names(names: Iterable[str] | None, width: int) -> list[str]:
     return [repr(name) for name in (range(width) if names is None else names)]
 
 
-def check_jobs(n_jobs: Any) -> None:
-    """Refuse a value of `n_jobs` that is no number of threads."""
-    if n_jobs == 0 or not isinstance(n_jobs, numbers.Integral | None):
-        raise ValueError(f"n_jobs must be a number of threads, or -1 for all; got {n_jobs!r}")
-
-
 def _is_text(column: pd.Series) -> bool:
     if pd.api.types.is_numeric_dtype(column):
         return False
@@ -87,8 +81,13 @@ def as_array(estimator: Any, X: Any, *, reset: bool, gaps: bool) -> Array:
     if text := text_columns(X):
         where = listed([repr(name) for name in text])
         raise ValueError(
-            f"column {where} is not numeric; leave it out, or name it in `categories`, or in "
-            "`cyclic` if it holds times"
+            Message(
+                f"column {where} is not numeric; leave it out, or name it in ",
+                Argument("categories"),
+                ", or in ",
+                Argument("cyclic"),
+                " if it holds times",
+            )
         )
     if np.ma.isMaskedArray(X):
         X = np.ma.filled(X.astype(float), np.nan)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from quadscore._support.checks import Array
+from quadscore.applied.notes import Note
 from quadscore.applied.preparation.steps import Rows, Step
 from quadscore.applied.thresholds import CLOCK_SHARPNESS
 
@@ -49,9 +50,10 @@ def unroll(rows: Rows) -> Rows:
             )
         start = period * _sparsest(values / period % 1)
         cut = rows.legend.on_face(source, start) if source in rows.legend.faces else f"{start:.3g}"
-        note = (
+        note = Note(
+            "step",
             f"column {rows.names[j]} is a circle of {period:g}, which was cut open at {cut}, "
-            "where the rows are sparsest"
+            "where the rows are sparsest",
         )
         legend = replace(rows.legend, clocks={**rows.legend.clocks, source: (period, start)})
         rows = rows.knowing(legend).after(Clock(j, period, start, notes=[note]))

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from quadscore.applied.notes import Note
 from quadscore.applied.preparation.checks import spelt
 from quadscore.applied.preparation.labels import label_in
 from quadscore.applied.preparation.steps import Rows
@@ -58,17 +59,15 @@ def likely_codes(values: np.ndarray) -> list[float]:
     return codes
 
 
-def _label_notes(rows: Rows) -> list[str]:
+def _label_notes(rows: Rows) -> list[Note]:
     """Note each named column that a command would leave out, such as one of identifiers."""
     notes = []
     for j, name in enumerate(rows.preparation.names or ()):
         if j in rows.legend.levels or j in rows.legend.clocks:
             continue
         if label := label_in(name, rows.table[:, j]):
-            notes.append(
-                f"column {name!r} is used as a measurement, but seems to hold {label.kind}; if so, "
-                "take it out of X, as the command does unless --columns names it"
-            )
+            fact = f"column {name!r} is used as a measurement, but seems to hold {label.kind}"
+            notes.append(Note("doubt", fact, "if so, take it out of X"))
     return notes
 
 
@@ -81,8 +80,8 @@ def name_codes(rows: Rows, given: Any) -> Rows:
         if j in rows.legend.levels:
             continue
         for code in likely_codes(column):
-            notes.append(
-                f"{spelt(code)} is repeated in column {name} and lies apart from the other values; "
-                "if it is a code for a missing value, make it NaN"
+            fact = (
+                f"{spelt(code)} is repeated in column {name} and lies apart from the other values"
             )
+            notes.append(Note("doubt", fact, "if it is a code for a missing value, make it NaN"))
     return rows.noting(*notes)

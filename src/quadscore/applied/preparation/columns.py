@@ -9,16 +9,16 @@ import numpy as np
 import pandas as pd
 
 from quadscore._kernels.layout import PIVOT_RATIO
-from quadscore._support.checks import Array, count_distinct
-from quadscore._support.limits import MAX_CLUSTERS, MAX_COLUMNS, MAX_ROWS
+from quadscore._support.checks import Array, check_more_rows, check_size, count_distinct
+from quadscore._support.limits import MAX_CLUSTERS
 from quadscore._support.words import listed
+from quadscore.applied.notes import Argument, Message, Note
 from quadscore.applied.preparation.checks import named_columns
 from quadscore.applied.preparation.steps import Rows, Step
 
 _LARGEST, _SMALLEST = 1e100, 1e-100  # so that squares stay finite and nonzero
-_FEWER_COLUMNS = "choose fewer columns, or use the leading principal components"
 _ALL_THE_SAME = "all rows are the same, so there is nothing to cluster; check the columns"
-_LEAVE_OUT = "leave it out (--exclude on the command line)"
+_LEAVE_OUT = Message("leave it out (", Argument("exclude", in_python="drop it from X"), ")")
 _QR_ROWS = 20_000  # columns that are independent on some rows are independent on all
 
 
@@ -37,24 +37,13 @@ class Columns(Step):
 
 def require_size(rows: Rows) -> Rows:
     """Refuse a table that has more rows or columns than the limits allow."""
-    n, p = rows.X.shape
-    if n > MAX_ROWS:
-        raise ValueError(f"the data has {n:,} rows, and the limit is {MAX_ROWS:,}; use a sample")
-    if p > MAX_COLUMNS:
-        raise ValueError(
-            f"the data has {p:,} columns, and the limit is {MAX_COLUMNS}; {_FEWER_COLUMNS}"
-        )
+    check_size(rows.X)
     return rows
 
 
 def require_more_rows(rows: Rows) -> Rows:
     """Refuse a table that has no more rows than columns."""
-    n, p = rows.X.shape
-    if n <= p:
-        raise ValueError(
-            f"the data has {p} columns but only {n} rows, and a covariance needs more rows than "
-            f"columns; {_FEWER_COLUMNS}"
-        )
+    check_more_rows(rows.X)
     return rows
 
 
@@ -98,7 +87,7 @@ def _refuse_dependent(X: Array, names: list[str]) -> None:
     copied = len(sources) == 1 and np.array_equal(X[:, j], X[:, sources[0]])
     relation = "duplicates" if copied else "is collinear with"
     others = listed([names[i] for i in sources])
-    raise ValueError(f"column {names[j]} {relation} {others}; {_LEAVE_OUT}")
+    raise ValueError(Message(f"column {names[j]} {relation} {others}; ", _LEAVE_OUT))
 
 
 def require_covariance(rows: Rows) -> Rows:
@@ -108,7 +97,7 @@ def require_covariance(rows: Rows) -> Rows:
         raise ValueError(_ALL_THE_SAME)
     for name, width in zip(rows.names, np.ptp(rows.X, axis=0), strict=True):
         if width == 0:
-            raise ValueError(f"column {name} is constant; {_LEAVE_OUT}")
+            raise ValueError(Message(f"column {name} is constant; ", _LEAVE_OUT))
         _check_span(name, width)
     if not _has_independent_sample(rows.X):
         _refuse_dependent(rows.X, rows.names)
@@ -153,7 +142,9 @@ def drop_idle(rows: Rows) -> Rows:
 
     notes = []
     if not varies.all():
-        notes.append(f"left out for having no variation: {named_columns(names, ~varies)}")
+        constant = named_columns(names, ~varies)
+        notes.append(Note("step", f"left out for having no variation: {constant}"))
     if dependent.any():
-        notes.append(f"left out for following from others: {named_columns(names, dependent)}")
+        derived = named_columns(names, dependent)
+        notes.append(Note("step", f"left out for following from others: {derived}"))
     return rows.after(Columns(np.flatnonzero(varies & ~dependent), notes=notes))

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from quadscore._support.checks import Array
+from quadscore.applied.notes import Message, Note
 from quadscore.applied.preparation.checks import named_columns
 from quadscore.applied.preparation.steps import Rows, Step
 from quadscore.applied.preparation.ties import Ties
@@ -59,10 +60,11 @@ def unfill_means(rows: Rows) -> Rows:
     filled = ~np.isnan(values)
     if not filled.any():
         return rows
-    note = (
+    note = Note(
+        "guess",
         f"gaps in {named_columns(rows.names, filled)} seem to have been filled with the mean, "
-        "which makes false clusters, so that value is taken as missing, unless the column is "
-        "named in --literal or `literal`"
+        "which makes false clusters, so that value was taken as missing",
+        Message("if it is real, pass ", rows.argument("literal", rows.preparation.sources[filled])),
     )
     return rows.after(Fillers(values, notes=[note]))
 
@@ -77,10 +79,11 @@ def fill(rows: Rows, complete: Callable[[Rows], Array]) -> Rows:
     every_column_varies = (np.fmax.reduce(kept.X) > np.fmin.reduce(kept.X)).all()
     if every_column_varies:
         rows = kept
-    return rows.noting(
+    note = Note(
+        "step",
         f"{missing.mean():.1%} of the values are missing: for the fits that need complete rows "
         "they were drawn at random from what the rest of the row suggests, and each row is "
-        "labelled from the values that it has; this assumes that gaps are unrelated to the "
-        "values, so write one below a detection limit as <2.4, say",
-        X=complete(rows),
+        "labelled from the values that it has, which assumes that gaps are unrelated to the values",
+        "if a gap is a value below a detection limit, write it as <2.4, say",
     )
+    return rows.noting(note, X=complete(rows))

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import re
-import shlex
 
 import numpy as np
 
 from quadscore._support.checks import Array
+from quadscore.applied.notes import Argument, Message, Note
 from quadscore.applied.preparation.checks import words_of
 from quadscore.applied.preparation.steps import Rows
 
@@ -51,18 +51,16 @@ def _likely_period(words: str, values: Array) -> float | None:
     return None
 
 
-def _hint(name: str, values: Array, weighted: bool) -> str | None:
+def _hint(name: str, values: Array, weighted: bool) -> Note | None:
     words = words_of(name)
-    argument = shlex.quote(name)
+    opening = f"column {name!r} is used as a measurement, but may hold"
     if not weighted and _looks_like_weights(words, values):
-        return (
-            f"row weights; if so, pass --weights {argument}, or take it out of X as sample_weight"
-        )
+        weights = Argument("sample_weight", name, "it as `sample_weight`, and not in X")
+        return Note("doubt", f"{opening} row weights", Message("if so, pass ", weights))
     if period := _likely_period(words, values):
-        return (
-            f"a circle, whose ends meet; if so, pass --cyclic {argument}={period:g}, or "
-            f"cyclic={{{name!r}: {period:g}}}"
-        )
+        cyclic = Argument("cyclic", {name: round(period, 5)})
+        fact = f"{opening} a circle, whose ends meet"
+        return Note("doubt", fact, Message("if so, pass ", cyclic))
     return None
 
 
@@ -79,5 +77,5 @@ def name_suspects(rows: Rows) -> Rows:
         if j in legend.levels or j in legend.clocks or not len(values):
             continue
         if hint := _hint(name, values, weighted=rows.weights is not None):
-            notes.append(f"column {name!r} is used as a measurement, but may hold {hint}")
+            notes.append(hint)
     return rows.noting(*notes)

@@ -14,6 +14,7 @@ import pandas as pd
 from quadscore._support.checks import Array
 from quadscore._support.limits import MAX_LEVELS
 from quadscore._support.words import listed
+from quadscore.applied.notes import Note
 from quadscore.applied.preparation import naming
 from quadscore.applied.preparation.bounds import NO_LIMITS, censored, has_stand_ins, read_bounds
 from quadscore.applied.preparation.checks import spelt, text_columns
@@ -256,7 +257,8 @@ def _categories(
         else:
             measurements.append(repr(name))
     if measurements:
-        notes.append(f"too many values for a category, so used as numbers: {listed(measurements)}")
+        fact = f"too many values for a category, so used as numbers: {listed(measurements)}"
+        notes.append(Note("reading", fact))
     return sorted(positions)
 
 
@@ -269,10 +271,11 @@ def _levels(column: pd.Series, notes: list[str]) -> list[str]:
         )
     merged = [f"{level!r} and {others[0]!r}" for level, others in spellings.items() if others]
     if merged:
-        notes.append(
+        fact = (
             f"in column {column.name!r}, spellings that differ only in case, spacing or the coding "
-            f"of accents are one level: {listed(merged, 3)}; rename any that mean different things"
+            f"of accents are one level: {listed(merged, 3)}"
         )
+        notes.append(Note("guess", fact, "rename any that mean different things"))
     return list(spellings)
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import shlex
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,6 +9,7 @@ from scipy.special import log_ndtr, ndtri, ndtri_exp
 
 from quadscore._support.checks import Array
 from quadscore._support.words import listed
+from quadscore.applied.notes import Message, Note
 from quadscore.applied.preparation.bounds import NO_LIMITS
 from quadscore.applied.preparation.scaling import Scaling
 from quadscore.applied.preparation.steps import Rows, Step
@@ -149,14 +149,18 @@ def _written(low: float, high: float) -> str:
     return " or ".join(bounds)
 
 
-def _how_to_undo(rows: Rows, limits: dict[int, tuple[float, float]]) -> str:
-    """Name the argument that turns off the guess of each limit that no cell stated."""
+def _note(rows: Rows, limits: dict[int, tuple[float, float]], findings: list[str]) -> Note:
+    """Say what was done and, if no cell stated some limit, how to turn off that guess."""
+    fact = (
+        f"some values seem to lie past a detection limit, in {listed(findings)}: for the fits "
+        "they were drawn at random from beyond it, or they would pass for clusters"
+    )
     guessed = [j for j in limits if limits[j] != rows.legend.limits.get(j)]
-    advice = "if the lowest values are real, such as true zeros, pass"
-    if rows.preparation.names is None:
-        return f"{advice} literal={guessed}"
-    names = [rows.preparation.names[j] for j in guessed]
-    return f"{advice} --literal {shlex.quote(','.join(names))}, or literal={names}"
+    if not guessed:
+        return Note("step", fact)
+    literal = rows.argument("literal", guessed)
+    advice = Message("if the lowest values are real, such as true zeros, pass ", literal)
+    return Note("guess", fact, advice)
 
 
 def draw_past(rows: Rows, piles: bool) -> Rows:
@@ -178,12 +182,6 @@ def draw_past(rows: Rows, piles: bool) -> Rows:
             drawn[:, j] = np.round(drawn[:, j] / ties.step) * ties.step
         findings.append(f"{rows.names[j]} ({_written(low[j], high[j])} in {past[:, j].mean():.0%})")
     if findings:
-        note = (
-            f"some values seem to lie past a detection limit, in {listed(findings)}: for the fits "
-            "they were drawn at random from beyond it, or they would pass for clusters"
-        )
-        if limits != rows.legend.limits:
-            note += f"; {_how_to_undo(rows, limits)}"
-        step = replace(step, notes=[note])
+        step = replace(step, notes=[_note(rows, limits, findings)])
     legend = replace(rows.legend, limits=limits)
     return rows.knowing(legend).after(step, X=np.where(past, drawn, X))

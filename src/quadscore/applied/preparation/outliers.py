@@ -7,6 +7,7 @@ from scipy.spatial import KDTree
 
 from quadscore._support.checks import Array
 from quadscore._support.words import listed
+from quadscore.applied.notes import Argument, Message, Note
 from quadscore.applied.preparation.checks import marked
 from quadscore.applied.preparation.steps import Rows
 from quadscore.applied.thresholds import LONELY
@@ -39,12 +40,14 @@ def set_aside_gross(rows: Rows, keep: bool) -> Rows:
     column_names = marked(rows.names, far_cells.any(axis=0))
     finding = f"gross outlier in row {row_names} (column {column_names})"
     if keep or len(aside) > len(rows.X) // 4:
-        return rows.noting(f"{finding}: it can decide the choice alone; correct it, or take logs")
-    return rows.take(~far_rows).noting(
-        f"{finding}: labelled, but left out of the fits and scores, which it would decide alone; "
-        'check it, or keep it in (outliers="keep", or --keep-outliers)',
-        aside=aside,
+        fact = f"{finding}: it can decide the choice alone"
+        return rows.noting(Note("doubt", fact, "correct it, or take logs"))
+    note = Note(
+        "step",
+        f"{finding}: labelled, but left out of the fits and scores, which it would decide alone",
+        Message("check it, or keep it in with ", Argument("outliers", "keep")),
     )
+    return rows.take(~far_rows).noting(note, aside=aside)
 
 
 def drop_lone(rows: Rows) -> Rows:

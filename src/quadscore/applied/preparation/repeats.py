@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from quadscore._support.checks import Array
+from quadscore.applied.notes import Argument, Message, Note
 from quadscore.applied.preparation.steps import Rows
 from quadscore.applied.thresholds import COPIES_NOTED, COPY_ROOM, COPY_SLACK
 
@@ -101,11 +102,12 @@ def mostly_copies(X: Array) -> bool:
     return bool(np.quantile(np.bincount(which), 0.25) >= 2) and is_roomy(X[first])
 
 
-def _note(before: int, after: int) -> str:
-    return (
+def _note(before: int, after: int, advice: str = "") -> Note:
+    fact = (
         f"{before - after:,} of {before:,} rows repeat another row: they are labelled, but left "
         "out of the fits, where copies would pass for tight clusters"
     )
+    return Note("step", fact, advice)
 
 
 def drop_copies(rows: Rows) -> Rows:
@@ -122,8 +124,8 @@ def drop_copies_if_most(rows: Rows, keep: bool) -> Rows:
     if not mostly_copies(rows.X):
         return rows
     if keep:
-        note = "most rows are repeated, and a few rows' copies may win as a cluster"
-        return rows.noting(note, repeated=True)
+        fact = "most rows are repeated, and a few rows' copies may win as a cluster"
+        return rows.noting(Note("doubt", fact, "leave the copies out"), repeated=True)
     kept = rows.take(np.sort(without_copies(rows.X)))
-    note = _note(len(rows.X), len(kept.X))
-    return kept.noting(f'{note}; to keep them, use ties="keep" or --keep-ties')
+    advice = Message("to keep them, use ", Argument("ties", "keep"))
+    return kept.noting(_note(len(rows.X), len(kept.X), advice))

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from quadscore._support.checks import Array
+from quadscore.applied.notes import Argument
 from quadscore.applied.preparation.checks import column_names
 from quadscore.applied.preparation.legend import Legend
 from quadscore.applied.preparation.scaling import Scaling
@@ -112,6 +113,11 @@ class Rows:
     def legend(self) -> Legend:
         """What the columns that are not plain numbers hold."""
         return self.preparation.legend
+
+    def argument(self, name: str, columns: Iterable[int]) -> Argument:
+        """Return the argument that names these columns of the table, as the user knows them."""
+        names = self.preparation.names
+        return Argument(name, [int(j) if names is None else names[j] for j in columns])
 
     def among(self, columns: Collection[int]) -> list[tuple[int, int]]:
         """Find the columns of X that come from these columns of the table.

@@ -9,6 +9,7 @@ import numpy as np
 
 from quadscore._support.checks import Array
 from quadscore._support.words import listed
+from quadscore.applied.notes import Argument, Message, Note
 from quadscore.applied.preparation.checks import named_columns
 from quadscore.applied.preparation.steps import Rows
 from quadscore.applied.thresholds import (
@@ -158,11 +159,16 @@ def spread_harmful(rows: Rows, keep: bool, flat: Collection[int] = ()) -> Rows:
     names = rows.names
     finding = f"heavily tied values in column {listed([names[j] for j in tied])}"
     if keep:
-        note = f"{finding}: a cluster of equal values may win; spread them, or leave them out"
-        return rows.noting(note, repeated=True)
-    return rows.noting(
+        fact = f"{finding}: a cluster of equal values may win"
+        return rows.noting(Note("doubt", fact, "spread them, or leave them out"), repeated=True)
+    note = Note(
+        "step",
         f"{finding}: each is spread at random over its step for the fits, or a cluster of equal "
-        'values would win; to turn that off, use ties="keep" or --keep-ties',
+        "values would win",
+        Message("to turn that off, use ", Argument("ties", "keep")),
+    )
+    return rows.noting(
+        note,
         X=spread(rows.X, tied, rows.seeds),
         widths={j: ties.widest for j, ties in tied.items()},
         few=tuple(j for j, ties in tied.items() if ties.few),
@@ -185,8 +191,9 @@ def spread_all(rows: Rows) -> Rows:
     notes = []
     heavy = [ties[j].heavy for j in ties]
     if any(heavy):
-        notes.append(
+        fact = (
             f"the many equal values in {named_columns(rows.names, heavy)} were spread at random "
             "over their step for the fits, or they would pass for clusters"
         )
+        notes.append(Note("step", fact))
     return rows.noting(*notes, X=X, widths=widths, few=few)

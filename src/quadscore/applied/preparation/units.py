@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from quadscore._support.checks import Array
+from quadscore.applied.notes import AUTO_CLUSTER, Argument, Message, Note
 from quadscore.applied.preparation.scaling import Scaling
 from quadscore.applied.preparation.steps import Rows
 from quadscore.applied.thresholds import SCALE_RATIO
@@ -33,9 +34,14 @@ def name_dominant(rows: Rows) -> Rows:
     names = rows.names
     if not spread.max() > SCALE_RATIO * spread.min() > 0:
         return rows
-    return rows.noting(
+    fact = (
         f"the scale of column {names[spread.argmax()]} is {spread.max() / spread.min():,.0f} times "
-        f"that of {names[spread.argmin()]}, so it dominates k-means and the eigen-ratio models; if "
-        "the units are arbitrary, use standardize=True or --standardize, or else AutoCluster "
-        "(`quadscore cluster`)"
+        f"that of {names[spread.argmin()]}, so it dominates k-means and the eigen-ratio models"
     )
+    advice = Message(
+        "if the units are arbitrary, use ",
+        Argument("standardize", True),
+        ", or else ",
+        AUTO_CLUSTER,
+    )
+    return rows.noting(Note("doubt", fact, advice))

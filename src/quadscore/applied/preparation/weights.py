@@ -9,6 +9,7 @@ from sklearn.utils.validation import check_array
 
 from quadscore._support.checks import Array
 from quadscore._support.words import listed
+from quadscore.applied.notes import Argument, Message, Note
 from quadscore.applied.preparation.repeats import distinct_rows, is_roomy, log_places
 from quadscore.applied.preparation.steps import Rows
 from quadscore.applied.thresholds import COUNTED_ROWS, SURE_WEIGHT
@@ -119,16 +120,16 @@ def _drawn_rows(X: Array, weights: Array, counts: bool, start: float) -> Array:
     return _systematic_draw(_survey_chances(weights), order, start)
 
 
-def _heavy_row_notes(rows: Rows, weights: Array, kept: Array) -> list[str]:
+def _heavy_row_notes(rows: Rows, weights: Array, kept: Array) -> list[Note]:
     """Name a row that outweighs all the others, unless it is a common cell in a table of counts."""
     heaviest = weights.argmax()
     if weights[heaviest] <= weights.sum() / 2 or np.count_nonzero(kept == heaviest) > 1:
         return []
-    return [
+    fact = (
         f"row {rows.index[heaviest]} has a weight of {weights[heaviest]:g}, more than all other "
-        "rows together, so it alone decides the sizes and medians; check that entry of --weights "
-        "or sample_weight"
-    ]
+        "rows together, so it alone decides the sizes and medians"
+    )
+    return [Note("doubt", fact, Message("check that entry of ", Argument("sample_weight")))]
 
 
 def draw(rows: Rows) -> Rows:
@@ -153,5 +154,5 @@ def draw(rows: Rows) -> Rows:
         n_rows = len(live)
     if len(kept) != n_rows:
         note += f"; the clusters were found on {len(kept):,} rows, drawn by their weights"
-    notes = [note, *_heavy_row_notes(rows, weights, kept)]
+    notes = [Note("step", note), *_heavy_row_notes(rows, weights, kept)]
     return rows.take(kept).noting(*notes, pool=kept, weights=sizes)

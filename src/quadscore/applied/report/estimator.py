@@ -15,7 +15,8 @@ from sklearn.utils.validation import check_is_fitted
 from quadscore.applied import io
 from quadscore.applied.clustering import Estimator
 from quadscore.applied.report import text
-from quadscore.applied.report.findings import AutoFindings, Findings, SelectorFindings
+from quadscore.applied.report.findings import BaseFindings
+from quadscore.applied.report.of_selection import SelectorFindings
 from quadscore.applied.report.page import write_page
 
 if TYPE_CHECKING:
@@ -25,7 +26,9 @@ if TYPE_CHECKING:
 class ReportingEstimator(Estimator):
     """An estimator that can show its result as the command does."""
 
-    def _findings(self) -> Findings:
+    _findings_class: type[BaseFindings] = SelectorFindings
+
+    def _findings(self) -> BaseFindings:
         """The findings on the training rows, as if those had come from a file of just them."""
         check_is_fitted(self)
         X = self.describe().X
@@ -33,9 +36,7 @@ class ReportingEstimator(Estimator):
         data = io.Dataset(X, None, np.ones(len(X), dtype=bool), {}, [], table)
         weights = "" if self._rows.weights is None else ", sample_weight=weights"
         code = f"{BaseEstimator.__repr__(self, N_CHAR_MAX=100_000)}.fit(X{weights})"
-        if self.clustering_.estimator == "AutoCluster":
-            return AutoFindings(self, data, code)
-        return SelectorFindings(self, data, code)
+        return self._findings_class(self, data, code)
 
     def plot(self) -> Figure:
         """Draw the clusters' profiles, and the rows in the view that separates the clusters most.

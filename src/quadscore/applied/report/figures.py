@@ -31,7 +31,7 @@ from quadscore.applied.plots.profiles import (
 )
 from quadscore.applied.plots.projection import projection
 from quadscore.applied.report import points
-from quadscore.applied.report.findings import Findings
+from quadscore.applied.report.findings import BaseFindings
 from quadscore.plots.clusters import drawn_rows, histogram
 
 MAX_PAIRS = 4  # columns in the pairs plot
@@ -97,7 +97,7 @@ def _rename_noise(ax: Axes) -> None:
             entry.set_text("none")
 
 
-def _rows_to_draw(findings: Findings) -> Array:
+def _rows_to_draw(findings: BaseFindings) -> Array:
     """A sample, without the rows set aside that lie so far out that they would squash the rest."""
     rows = drawn_rows(findings.description.labels)
     aside = findings.description.aside[rows]
@@ -114,7 +114,7 @@ def _rows_to_draw(findings: Findings) -> Array:
 class Figures:
     """The figures of some findings. Each method draws one, or returns None if it has no place."""
 
-    def __init__(self, findings: Findings) -> None:
+    def __init__(self, findings: BaseFindings) -> None:
         self.findings = findings
         self.description = findings.description
         self.rows = _rows_to_draw(findings)

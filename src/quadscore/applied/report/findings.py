@@ -3,27 +3,25 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
-from quadscore import criteria
 from quadscore._support.checks import Array
-from quadscore._support.words import counted
 from quadscore.applied.explaining import Comparison, Description
 from quadscore.applied.io import Dataset
-from quadscore.applied.report import left_out, measures, method, points, readings, rows
+from quadscore.applied.notes import Note, Spelling, worded
+from quadscore.applied.report import left_out, measures, readings, rows
 from quadscore.engine.ranking import LEFT_EARLY
 from quadscore.scores import ClusterParams
 
-NEAR_TIE = 0.95  # a K that wins a smaller share of the redraws is called a near tie
-
 
 @dataclass
-class Findings(ABC):
+class BaseFindings(ABC):
     """A fitted estimator with its data, from which the text, the JSON and the page are made.
 
     Parameters
@@ -34,21 +32,20 @@ class Findings(ABC):
         The table, with the columns that were left out.
     command : str
         The command or the code that repeats the fit.
+    spell : callable, optional
+        It writes each argument that a note names. The default writes it as Python has it.
     """
 
-    estimator: Any
-    data: Dataset
-    command: str
+    # The signature of release 0.4.0 showed these three defaults.
+    estimator: Any = None
+    data: Dataset = None  # type: ignore[assignment]
+    command: str = None  # type: ignore[assignment]
+    spell: Spelling = field(default=str, kw_only=True)
 
     automatic: ClassVar[bool]
     why_aside: ClassVar[str]
+    template: ClassVar[str]  # of the page; it fills in the blocks of page.html
     count_name: ClassVar[str] = "K"  # what the tables call a candidate's number of clusters
-
-    def __new__(
-        cls, estimator: Any = None, data: Any = None, command: Any = None, *more: Any, **named: Any
-    ) -> Findings:
-        # This class is abstract, so a call of it can only be one that was written for 0.1.0.
-        return super().__new__(_FirstFindings if cls is Findings else cls)
 
     @property
     @abstractmethod
@@ -70,18 +67,34 @@ class Findings(ABC):
         """Return these rows as a plot should show them, and any ellipses in those coordinates."""
 
     @property
+    @abstractmethod
     def headline(self) -> str:
         """The answer, in one line."""
-        if self.automatic:
-            return readings.headline(self.estimator)
-        return f"Chosen by {self.criterion}: {counted(self.estimator.n_clusters_, 'cluster')}."
 
     @property
+    @abstractmethod
     def method(self) -> str:
         """A paragraph on the method, with the version and the seed."""
-        if self.automatic:
-            return method.of_vote(self.estimator)
-        return method.of_selection(self.estimator)
+
+    @abstractmethod
+    def contender_table(self, most: int) -> list[list[str]]:
+        """Tabulate the first few of the `contenders`, with the model in the last column."""
+
+    @abstractmethod
+    def opening_lines(self) -> list[str]:
+        """Write the text before the clusters: the answer, and how far it can be trusted."""
+
+    @abstractmethod
+    def closing_lines(self) -> list[str]:
+        """Write the text after the clusters: the rivals, the notes and the data."""
+
+    @abstractmethod
+    def json_entries(self) -> dict[str, Any]:
+        """Gather the keys of the JSON that only this estimator has."""
+
+    def page_entries(self) -> dict[str, Any]:
+        """Gather the variables that only this estimator's template needs."""
+        return {}
 
     @cached_property
     def description(self) -> Description:
@@ -123,20 +136,23 @@ class Findings(ABC):
     def _compare(self, columns: pd.DataFrame | None) -> Comparison | None:
         return None if columns is None else Comparison(self.description, columns)
 
-    @property
+    def worded(self, notes: Iterable[str]) -> list[str]:
+        """Return some notes with their arguments written as the reader would give them."""
+        return [worded(note, self.spell) for note in notes]
+
+    @cached_property
     def notes(self) -> list[str]:
         """Every note: of the reader, of the fit, and on any column that the clusters follow."""
-        return self.data.notes + self.estimator.notes_ + self.follow_notes
+        return self.worded([*self.data.notes, *self.estimator.notes_]) + self.follow_notes
 
     @property
     def follow_notes(self) -> list[str]:
         """The note that the clusters follow a column that was left out, if they do."""
-        note = left_out.note(self.unasked)
-        return [note] if note else []
+        return self.worded(left_out.notes(self.unasked))
 
     def needs_action(self, note: str) -> bool:
-        """Say whether a note asks something of the user, as any that names a flag does."""
-        return "--" in note
+        """Say whether a note asks something of the user. Plain text may, for all that is known."""
+        return note.needs_action if isinstance(note, Note) else True
 
     @cached_property
     def ranking(self) -> pd.DataFrame:
@@ -175,12 +191,12 @@ class Findings(ABC):
 
     @cached_property
     def _other_fits(self) -> list[Any]:
-        return readings.other_fits(self.estimator) if self.automatic else []
+        return []
 
     @cached_property
     def others(self) -> list[readings.Other]:
         """The other readings, which only `AutoCluster` has."""
-        return readings.others(self.estimator, self._other_fits) if self.automatic else []
+        return []
 
     @cached_property
     def measures(self) -> pd.DataFrame:
@@ -192,7 +208,7 @@ class Findings(ABC):
         """Each criterion's pick, which only the selector has."""
         return None
 
-    @property
+    @cached_property
     def standardized(self) -> bool:
         """Whether the user asked for the columns to be standardised."""
         return False
@@ -201,133 +217,3 @@ class Findings(ABC):
     def subsample_size(self) -> int | None:
         """The number of rows that the scores come from, if a race took a subsample."""
         return None
-
-
-class SelectorFindings(Findings):
-    """The findings of a `ClusterSelector`."""
-
-    automatic = False
-    why_aside = rows.OUTLIER
-
-    @property
-    def criterion(self) -> str:
-        return self.estimator.criterion_
-
-    @property
-    def standardized(self) -> bool:
-        return self.estimator.standardize
-
-    @property
-    def subsample_size(self) -> int | None:
-        subsample = self.estimator.subsample_
-        return None if subsample is None else len(subsample)
-
-    def needs_action(self, note: str) -> bool:
-        """Say whether a note asks something of the user. The selector's own are all warnings."""
-        return super().needs_action(note) or note in self.estimator.notes_
-
-    def drawn(self, positions: Array) -> tuple[pd.DataFrame, ClusterParams | None]:
-        description = self.description
-        X = points.of(description, self.used, positions, logs=False)
-        params = self.estimator.params_
-        if params is None or description.legend or description.items:
-            return X, None
-        scaling = self.estimator.clustering_.scaling
-        means = scaling.invert(params.means)
-        covariances = params.covariances * np.outer(scaling.scale, scaling.scale)
-        return X, ClusterParams(params.weights, means, covariances)
-
-    @cached_property
-    def picks(self) -> pd.DataFrame:
-        picks = self.estimator.picks_
-        if rows.ari(self.data, self.estimator.labels_) is None:
-            return picks
-        return picks.assign(ari=[self._ari_of(candidate) for candidate in picks["candidate"]])
-
-    def _ari_of(self, candidate: Any) -> float | None:
-        if pd.isna(candidate):
-            return np.nan
-        return rows.ari(self.data, self.estimator.labels_of(candidate))
-
-    @cached_property
-    def firmness(self) -> dict[int, float]:
-        if criteria.lookup(self.criterion).scheme == "full":
-            return {}
-        return self.estimator.firmness().to_dict()
-
-    @property
-    def verdict(self) -> str:
-        """What the redraws tell of the choice; empty for an in-sample criterion."""
-        if not self.firmness:
-            return ""
-        shares = [f"K = {K} in {share:.0%}" for K, share in self.firmness.items() if share >= 0.005]
-        verdict = f"Redrawing the resamples, the winner has {', '.join(shares)}."
-        chosen_count = self.ranking["n_clusters"].iloc[0]
-        if self.firmness.get(chosen_count, 0) < NEAR_TIE:
-            verdict += " This is a near tie: another seed may change K."
-        else:
-            verdict += " This run shows no tie, but only another seed can confirm K."
-        return verdict
-
-
-class AutoFindings(Findings):
-    """The findings of an `AutoCluster`."""
-
-    automatic = True
-    why_aside = rows.FAR
-    count_name = "pieces"
-
-    @property
-    def criterion(self) -> str:
-        return "mean score"
-
-    @property
-    def firmness(self) -> dict[int, float]:
-        return self.estimator.firmness_.to_dict()
-
-    @property
-    def verdict(self) -> str:
-        return self.estimator.reason_
-
-    @property
-    def table(self) -> pd.DataFrame:
-        return self.ranking.rename(columns={"n_clusters": "n_pieces", "score": "mean_score"})
-
-    def drawn(self, positions: Array) -> tuple[pd.DataFrame, None]:
-        return points.of(self.description, self.used, positions, logs=True), None
-
-
-class _FirstFindings(SelectorFindings):
-    """`Findings` as version 0.1.0 had it, where the caller standardised `X` and gave the notes."""
-
-    # These are plain attributes here, and properties above.
-    standardized = False
-    notes: list[str] = []
-
-    def __init__(
-        self,
-        selector: Any,
-        data: Dataset,
-        X: pd.DataFrame,
-        standardized: bool,
-        notes: list[str],
-        command: str,
-    ) -> None:
-        super().__init__(selector, data, command)
-        self.selector = selector
-        self.X = X
-        self.standardized = standardized
-        self.notes = notes
-
-    def ari(self, labels: Array) -> float | None:  # type: ignore[override]
-        return rows.ari(self.data, labels)
-
-    @property
-    def sizes(self) -> Array:
-        return self.description.sizes.to_numpy()
-
-    def memberships(self) -> Array | None:
-        if not self.selector.clustering_.weighs:
-            return None
-        memberships = self.selector.predict_proba(self.X)
-        return memberships[np.arange(len(memberships)), self.selector.labels_].round(6)

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import shlex
-
 import pandas as pd
 import pyarrow.compute as pc
 
 from quadscore._support.words import joined
 from quadscore.applied.explaining import Comparison
 from quadscore.applied.io import Dataset
+from quadscore.applied.notes import Argument, Message, Note
 
 _MOST_TRIED = 200
 _MOST_NAMED = 3
@@ -48,16 +47,18 @@ def followed(comparison: Comparison | None) -> list[str]:
     return [] if comparison is None else comparison.followed[:_MOST_NAMED]
 
 
-def note(comparison: Comparison | None) -> str:
-    """Warn that the clusters follow a column, in words that suit a finding and a trap alike."""
+def notes(comparison: Comparison | None) -> list[Note]:
+    """Warn if the clusters follow a column, in words that suit a finding and a trap alike."""
     names = followed(comparison)
     if comparison is None or not names:
-        return ""
+        return []
     columns = joined([f"{name!r} ({comparison.figures(name)})" for name in names])
-    return (
-        f"The clusters follow {columns}, which took no part in the fit. If such a column says what "
-        "a row is, as a species does, that is a finding. If it says how the row was collected, as "
-        "a batch or a person with several rows does, the clusters may show only that: do not add "
-        'it to the fit, but see "When the clusters follow a column" in the guide. '
-        f"--compare {shlex.quote(','.join(names))} gives the details."
+    advice = Message(
+        "If such a column says what a row is, as a species does, that is a finding. If it says how "
+        "the row was collected, as a batch or a person with several rows does, the clusters may "
+        'show only that: do not add it to the fit, but see "When the clusters follow a column" in '
+        "the guide. ",
+        Argument("compare", names),
+        " gives the details.",
     )
+    return [Note("doubt", f"The clusters follow {columns}, which took no part in the fit.", advice)]

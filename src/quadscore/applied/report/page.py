@@ -2,45 +2,32 @@
 
 from __future__ import annotations
 
-from importlib.resources import files
 from pathlib import Path
 from string import ascii_uppercase
 from typing import Any
 
-from quadscore import criteria
 from quadscore._support.atomic import atomic_write
 from quadscore._support.words import counted, joined
 from quadscore.applied.explaining import Comparison, comparison
 from quadscore.applied.explaining.words import translate
 from quadscore.applied.report import left_out, measures, method, rows, tables, text
-from quadscore.applied.report.findings import Findings
+from quadscore.applied.report.findings import BaseFindings
 
 CONTENDERS = 10
 OPEN_MEDIANS = 20  # the medians of any more columns are folded away
 _COMPARED_PANELS = 30  # any more columns of --compare get only their sentence
 
 
-def _voters(findings: Findings) -> tables.Rows:
-    """The best supported candidate at each K, for `AutoCluster`."""
-    table = [["K", "support", "agreement", "cut", "mean score", "model"]]
-    for candidate in findings.contenders.head(CONTENDERS).itertuples():
-        figures = (candidate.support, candidate.agreement, candidate.cut, candidate.score)
-        cells = [tables.number(figure, 2) for figure in figures]
-        model = f"{candidate.model}, on the {candidate.view}"
-        table.append([str(candidate.n_clusters), *cells, model])
-    return table
-
-
-def _contenders(findings: Findings) -> tables.Rows:
+def _contenders(findings: BaseFindings) -> tables.Rows:
     """The best candidate at each K, with the meaning of each model after its name."""
-    table = _voters(findings) if findings.automatic else tables.contenders(findings, CONTENDERS)
+    table = findings.contender_table(CONTENDERS)
     for row, model in zip(table[1:], findings.contenders["model"], strict=False):
         if meaning := translate(model):
             row[-1] += f": {meaning}"
     return table
 
 
-def _medians(findings: Findings) -> dict[str, list[tables.Rows]]:
+def _medians(findings: BaseFindings) -> dict[str, list[tables.Rows]]:
     """The medians of the most telling columns, and those of the rest."""
     description = findings.description
     medians = description.medians()
@@ -72,7 +59,7 @@ def _compared_columns(source: Comparison | None, names: list[str]) -> list[dict[
     return sections
 
 
-def _against_others(findings: Findings) -> dict[str, Any]:
+def _against_others(findings: BaseFindings) -> dict[str, Any]:
     """The known classes, the columns of --compare, and any other that the clusters follow."""
     data = findings.data
     truth = None
@@ -94,7 +81,7 @@ def _against_others(findings: Findings) -> dict[str, Any]:
     }
 
 
-def _measures(findings: Findings) -> dict[str, Any]:
+def _measures(findings: BaseFindings) -> dict[str, Any]:
     spaces = dict(zip(findings.measures["space"].unique(), ascii_uppercase, strict=False))
     return {
         "spaces": spaces,
@@ -104,7 +91,7 @@ def _measures(findings: Findings) -> dict[str, Any]:
     }
 
 
-def _notes(findings: Findings) -> dict[str, list[str]]:
+def _notes(findings: BaseFindings) -> dict[str, list[str]]:
     notes = findings.notes
     return {
         "open_notes": [text.sentence(note) for note in notes if findings.needs_action(note)],
@@ -112,25 +99,14 @@ def _notes(findings: Findings) -> dict[str, list[str]]:
     }
 
 
-def _choice(findings: Findings) -> dict[str, Any]:
-    """What the page says of how the selector chose."""
-    if findings.picks is None:
-        return {}
-    return {
-        "picks": tables.picks(findings.picks),
-        "criterion": criteria.lookup(findings.criterion).description,
-        "caveats": text.caveats(findings, len(findings.ranking)),
-    }
-
-
-def write_page(path: Path, findings: Findings) -> None:
+def write_page(path: Path, findings: BaseFindings) -> None:
     """Write the findings as one HTML page, which needs no other file and holds no script.
 
     Parameters
     ----------
     path : Path
         The file to write. It is replaced only once the page is complete.
-    findings : Findings
+    findings : AutoFindings or SelectorFindings
         A fitted estimator with its data.
     """
     # These are imported only now, as they would slow every run that writes no page.
@@ -140,9 +116,12 @@ def write_page(path: Path, findings: Findings) -> None:
     from quadscore.plots.style import cluster_look
 
     description = findings.description
-    source = (files("quadscore.report") / "page.html").read_text(encoding="utf-8")
-    template = jinja2.Template(source, autoescape=True, undefined=jinja2.StrictUndefined)
-    page = template.render(
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader("quadscore.applied.report", ""),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    page = templates.get_template(findings.template).render(
         findings=findings,
         description=description,
         figures=Figures(findings),
@@ -158,7 +137,7 @@ def write_page(path: Path, findings: Findings) -> None:
         **_against_others(findings),
         **_measures(findings),
         **_notes(findings),
-        **_choice(findings),
+        **findings.page_entries(),
     )
     with atomic_write(path.resolve()) as stream:
         stream.write(page.encode("utf-8", "replace"))

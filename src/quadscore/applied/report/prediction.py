@@ -15,6 +15,7 @@ from quadscore._support.words import counted, listed
 from quadscore.applied.clustering.result import Assigned, Clustering
 from quadscore.applied.explaining import Description
 from quadscore.applied.io import Dataset
+from quadscore.applied.notes import Note, Spelling, worded
 from quadscore.applied.preparation.weights import as_sizes
 from quadscore.applied.report import rows, structured, text
 
@@ -28,6 +29,7 @@ class Prediction:
     model: Clustering
     data: Dataset
     assigned: Assigned
+    spell: Spelling = str  # It writes each argument that a note names.
 
     @cached_property
     def description(self) -> Description:
@@ -72,23 +74,28 @@ class Prediction:
     def notes(self) -> list[str]:
         """Every note, of the reader and on the labels."""
         labels, _, far, gaps = self.assigned
-        notes = list(self.data.notes)
+        notes = [worded(note, self.spell) for note in self.data.notes]
         dropped = structured.dropped_rows(self.data)
         if dropped:
             why = ", as when the model was fitted" if self.model.drop_missing else ""
             count = counted(len(dropped), "row")
-            notes.append(f"Dropped {count} with missing values{why}: {listed(dropped)}.")
+            fact = f"Dropped {count} with missing values{why}: {listed(dropped)}."
+            notes.append(Note("step", fact))
         n_partial = int((gaps.any(axis=1) & (labels >= 0)).sum())
         if n_partial:
-            notes.append(f"Labelled {counted(n_partial, 'row')} with gaps from the other values.")
+            fact = f"Labelled {counted(n_partial, 'row')} with gaps from the other values."
+            notes.append(Note("result", fact))
         n_unlabelled = int(((labels < 0) & ~far).sum())
         if n_unlabelled:
-            notes.append(f"-1 marks {counted(n_unlabelled, 'row')} with too few values to label.")
+            fact = f"-1 marks {counted(n_unlabelled, 'row')} with too few values to label."
+            notes.append(Note("result", fact))
         if far.mean() > MANY_FAR:
-            notes.append(
-                f"{far.mean():.0%} of the rows are far from every cluster; check that the units, "
-                "the decimal mark and the missing codes are those of the training file."
+            fact = f"{far.mean():.0%} of the rows are far from every cluster"
+            advice = (
+                "check that the units, the decimal mark and the missing codes are those of the "
+                "training file."
             )
+            notes.append(Note("doubt", fact, advice))
         return notes
 
     def remarks(self) -> Array:
@@ -111,9 +118,7 @@ class Prediction:
             f"{counted(description.n_clusters, 'cluster')}",
             text.sizes(description),
         ]
-        ari = rows.ari(self.data, description.labels)
-        if ari is not None:
-            lines.append(f"ARI against the known classes: {ari:.2f}")
+        lines += text.agreement(self.data, description.labels)
         lines += text.wrapped([self._far_line()], rest="  ")
         lines += text.described(description, self.data.truth)
         lines += ["", *text.wrapped([description.model], rest="  ")]

@@ -13,7 +13,7 @@ from quadscore.applied.explaining import Comparison, Description
 from quadscore.applied.explaining.description import MEMBERS
 from quadscore.applied.io import Dataset
 from quadscore.applied.report import left_out, method, rows
-from quadscore.applied.report.findings import Findings
+from quadscore.applied.report.findings import BaseFindings
 
 _OF_CONTENDERS = (
     *("n_clusters", "n_pieces", "model", "logarithms", "view"),
@@ -21,8 +21,8 @@ _OF_CONTENDERS = (
 )
 
 
-def _plain(table: pd.DataFrame, orient: Any = "records") -> Any:
-    """A table as the lists, numbers and nulls of JSON."""
+def plain(table: pd.DataFrame, orient: Any = "records") -> Any:
+    """Return a table as the lists, numbers and nulls of JSON."""
     return json.loads(table.to_json(orient=orient, double_precision=10))
 
 
@@ -73,30 +73,12 @@ def _effects(comparison: Comparison | None, columns: list[str] | None = None) ->
     return cells.where(cells.notna(), None).to_dict("records")
 
 
-def _choice(findings: Findings) -> dict[str, Any]:
-    """The keys that only one of the two estimators has."""
-    if findings.picks is not None:
-        return {
-            "picks": _plain(findings.picks.drop(columns="candidate"), "index"),
-            "subsample_size": findings.subsample_size,
-        }
-    auto = findings.estimator
-    return {
-        "verdict": auto.verdict_,
-        "reason": findings.verdict,
-        "support": auto.support_,
-        "stability": auto.stability_.tolist(),
-        "alternatives": _plain(auto.alternatives_),
-        "n_pieces": auto.n_clusters_,
-    }
-
-
-def as_json(findings: Findings) -> dict[str, Any]:
+def as_json(findings: BaseFindings) -> dict[str, Any]:
     """Gather the findings as the command prints them with --json.
 
     Parameters
     ----------
-    findings : Findings
+    findings : AutoFindings or SelectorFindings
         A fitted estimator with its data.
 
     Returns
@@ -118,9 +100,9 @@ def as_json(findings: Findings) -> dict[str, Any]:
         "n_features": len(findings.used),
         **agreement(data, description.labels),
         "firmness": findings.firmness,
-        **_choice(findings),
-        "contenders": _plain(contenders),
-        "measures": _plain(findings.measures),
+        **findings.json_entries(),
+        "contenders": plain(contenders),
+        "measures": plain(findings.measures),
         "clusters": cluster_entries(description, data),
         "comparisons": _effects(findings.comparison),
         "follows": _effects(findings.unasked, left_out.followed(findings.unasked)),

@@ -11,8 +11,6 @@ import pandas as pd
 from quadscore._support.words import listed
 from quadscore.applied.explaining import Description
 from quadscore.applied.explaining.words import percent
-from quadscore.applied.report.findings import Findings
-from quadscore.engine.ranking import LEFT_EARLY
 
 GRID_CLASSES = 12  # with more classes, each cluster's commonest are listed
 _NAME_LENGTH = 24
@@ -26,17 +24,6 @@ def number(value: Any, digits: int = 4) -> str:
     if pd.isna(value):
         return ""
     return f"{value:.{digits}f}" if abs(value) < 1e7 else f"{value:.3e}"
-
-
-def contenders(findings: Findings, most: int) -> Rows:
-    """Tabulate the best candidate at each K."""
-    rows = [["K", findings.criterion, "model"]]
-    for candidate in findings.contenders.head(most).itertuples():
-        model = candidate.model
-        if candidate.status == LEFT_EARLY:
-            model += f" (rough: {candidate.n_resamples} resamples)"
-        rows.append([str(candidate.n_clusters), number(candidate.score), model])
-    return rows
 
 
 def picks(table: pd.DataFrame) -> Rows:

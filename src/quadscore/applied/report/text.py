@@ -10,11 +10,10 @@ from quadscore._support.terminal import harmless
 from quadscore._support.words import counted, listed
 from quadscore.applied.explaining import Comparison, Description
 from quadscore.applied.explaining.comparison import KEY
+from quadscore.applied.io import Dataset
 from quadscore.applied.report import rows, tables
-from quadscore.applied.report.findings import Findings
-from quadscore.engine.ranking import LEFT_EARLY
+from quadscore.applied.report.findings import BaseFindings
 
-RUNNERS_UP = 5
 WIDTH = 88
 
 
@@ -22,20 +21,6 @@ def sentence(note: str) -> str:
     """Give a note a capital letter and a full stop."""
     ending = "" if note.endswith(".") else "."
     return note[0].upper() + note[1:] + ending
-
-
-def caveats(findings: Findings, most: int) -> list[str]:
-    """Say what a reader must know about the scores of the first `most` contenders."""
-    sentences = []
-    if (findings.contenders.head(most)["status"] == LEFT_EARLY).any():
-        sentences.append(
-            "A candidate with a rough score left the race early, and ranks below those that "
-            "finished."
-        )
-    if findings.subsample_size:
-        size = findings.subsample_size
-        sentences.append(f"The scores are those of a subsample of {size:,} rows.")
-    return sentences
 
 
 def aligned(table: tables.Rows, text_last: bool = True) -> list[str]:
@@ -54,7 +39,8 @@ def wrapped(texts: Iterable[str], first: str = "", rest: str = "") -> list[str]:
     return [line for text in texts for line in wrapper.wrap(text)]
 
 
-def _bullets(heading: str, items: list[str]) -> list[str]:
+def bullets(heading: str, items: list[str]) -> list[str]:
+    """List some sentences under a heading, which is left out if there are none."""
     if not items:
         return []
     return ["", heading, *wrapped(map(sentence, items), "  - ", "    ")]
@@ -93,46 +79,14 @@ def _compared(comparison: Comparison | None) -> list[str]:
     return lines + wrapped([KEY])
 
 
-def _summary(findings: Findings) -> list[str]:
-    """The answer, and how far it can be trusted."""
-    description = findings.description
-    if findings.automatic:
-        lines = [findings.headline, *wrapped([findings.verdict])]
-    else:
-        lines = [f"{findings.headline.removesuffix('.')}, {findings.model}"]
-    lines.append(sizes(description))
-    if findings.automatic and description.n_clusters > 1:
-        shares = ", ".join(tables.number(share, 2) for share in findings.estimator.stability_)
-        lines += wrapped([f"Stability under resampling, out of 1: {shares}"], rest="  ")
-    ari = rows.ari(findings.data, description.labels)
-    if ari is not None:
-        lines.append(f"ARI against the known classes: {ari:.2f}")
-    if findings.verdict and not findings.automatic:
-        lines.append(findings.verdict)
-    return lines
+def agreement(data: Dataset, labels: Array) -> list[str]:
+    """Give the ARI, if any class is known."""
+    ari = rows.ari(data, labels)
+    return [] if ari is None else [f"ARI against the known classes: {ari:.2f}"]
 
 
-def _selection(findings: Findings) -> list[str]:
-    """The selector's model and its runners-up. Its own notes have gone to standard error."""
-    lines = ["", *wrapped([findings.description.model], rest="  ")]
-    lines += ["", "The best candidate at each K:"]
-    lines += aligned(tables.contenders(findings, RUNNERS_UP))
-    lines += wrapped(caveats(findings, RUNNERS_UP))
-    if findings.picks is not None and len(findings.picks) > 1:
-        lines += ["", "Each criterion's pick:", *aligned(tables.picks(findings.picks))]
-    return lines + _bullets("Notes:", findings.follow_notes)
-
-
-def _vote(findings: Findings) -> list[str]:
-    """The other readings and the notes of `AutoCluster`."""
-    auto = findings.estimator
-    others = [other.sentence(auto.labels_) for other in findings.others]
-    lines = _bullets("Other readings, for --clusters:", others)
-    return lines + _bullets("Notes:", findings.follow_notes + auto.notes_)
-
-
-def _data(findings: Findings) -> list[str]:
-    """The rows and columns that were used."""
+def data_used(findings: BaseFindings) -> list[str]:
+    """Name the rows and columns that were used."""
     shape = f"Data: {len(findings.data.X):,} rows, {counted(len(findings.used), 'column')}"
     if findings.standardized:
         shape += ", standardised"
@@ -143,20 +97,12 @@ def _data(findings: Findings) -> list[str]:
     return lines
 
 
-def _candidates(findings: Findings) -> str:
-    scores = findings.ranking["score"]
-    line = f"Candidates: {len(scores)}, of which {scores.isna().sum()} have no score"
-    if findings.n_left_early:
-        line += f"; {findings.n_left_early} left the race early"
-    return line
-
-
-def as_text(findings: Findings) -> str:
+def as_text(findings: BaseFindings) -> str:
     """Write the findings as the command prints them.
 
     Parameters
     ----------
-    findings : Findings
+    findings : AutoFindings or SelectorFindings
         A fitted estimator with its data.
 
     Returns
@@ -164,11 +110,8 @@ def as_text(findings: Findings) -> str:
     str
         Lines of text, with nothing in them that could steer a terminal.
     """
-    lines = _summary(findings)
+    lines = findings.opening_lines()
     lines += described(findings.description, findings.data.truth)
     lines += _compared(findings.comparison)
-    if findings.automatic:
-        lines += _vote(findings) + _data(findings)
-    else:
-        lines += [*_selection(findings), *_data(findings), _candidates(findings)]
+    lines += findings.closing_lines()
     return harmless("\n".join(lines))

@@ -119,7 +119,7 @@ class ClusterSelector(ReportingEstimator):
     subsample_ : array or None
         The positions of the rows that the candidates raced on, if a long table was subsampled.
     notes_ : list of str
-        The warnings given.
+        The warnings given. Each also has a `kind`, and says whether it `needs_action`.
 
     Examples
     --------
@@ -215,17 +215,17 @@ class ClusterSelector(ReportingEstimator):
         candidates = make_candidates(self.candidates, self.n_clusters)
         check_choice("ties", self.ties, ("spread", "keep"))
         check_choice("outliers", self.outliers, ("set-aside", "keep"))
-        new, given = self._begin(X, sample_weight)
 
-        rows = prepare(given, self._steps(X))
-        new._adopt(rows, self._select(rows, candidates, names))
-        if self.ties == "spread":
-            flat = ties.flat_columns(rows, new.labels_)
-            # If ties that were left alone have made a cluster, they are spread after all.
-            if not flat <= rows.widths.keys():
-                rows = prepare(given, self._steps(X, flat))
-                new._adopt(rows, self._select(rows, candidates, names))
-        self.__dict__ = new.__dict__
+        with self._undone_on_failure():
+            given = self._given_rows(X, sample_weight)
+            rows = prepare(given, self._steps(X))
+            self._adopt(rows, self._select(rows, candidates, names))
+            if self.ties == "spread":
+                flat = ties.flat_columns(rows, self.labels_)
+                # If ties that were left alone have made a cluster, they are spread after all.
+                if not flat <= rows.widths.keys():
+                    rows = prepare(given, self._steps(X, flat))
+                    self._adopt(rows, self._select(rows, candidates, names))
         self._warn(self.notes_)
         return self
 
@@ -275,7 +275,7 @@ class ClusterSelector(ReportingEstimator):
             *rows.preparation.notes,
             *weight_notes,
             *advice.on_search(rows, choice.records, K, self.n_clusters_),
-            *choice.doubts,
+            *advice.on_race(choice.doubts),
             *advice.on_choice(rows, labels, choice.criterion, K, (Ks.min(), Ks.max())),
         ]
 

@@ -12,6 +12,7 @@ from quadscore._support.checks import Array
 from quadscore.applied.clustering import Clustering, tail_allowance
 from quadscore.applied.clustering.rules import Winner
 from quadscore.applied.explaining.words import translated
+from quadscore.applied.notes import Note
 from quadscore.applied.preparation import Rows
 from quadscore.applied.preparation.scaling import Scaling
 from quadscore.applied.thresholds import SURE_WEIGHT
@@ -59,21 +60,21 @@ def _rows_with_weights(rows: Rows) -> tuple[Array, Array]:
     return X[takes_part], rows.weights[takes_part]
 
 
-def with_weights(fit: Any, rows: Rows) -> tuple[Any, Array, list[str]]:
+def with_weights(fit: Any, rows: Rows) -> tuple[Any, Array, list[Note]]:
     """The winner, every row's label, and any note. Heavy rows call for a last, weighted fit."""
     if not _has_heavy_rows(rows.weights):
         return fit, label_all(fit, rows, rows.positions), []
-    note = "a few rows carry much of the weight, so the choice of model hardly saw it"
+    fact = "a few rows carry much of the weight, so the choice of model hardly saw it"
     if not isinstance(fit, OutsideFit):
         X, weights = _rows_with_weights(rows)
         # A cluster of one heavy row is singular, and then the fit without weights must do.
         with suppress(ValueError):
             weighted = clone(fit).fit_from(fit, X, sample_weight=weights, warn=False)
             if weighted.params_ is not None:
-                note += "; the winner was then fitted to all rows with their weights"
-                return weighted, weighted.predict(rows.everyone()), [note]
-    note += ", and the winner could not be fitted with the weights"
-    return fit, label_all(fit, rows, rows.positions), [note]
+                fact += "; the winner was then fitted to all rows with their weights"
+                return weighted, weighted.predict(rows.everyone()), [Note("step", fact)]
+    fact += ", and the winner could not be fitted with the weights"
+    return fit, label_all(fit, rows, rows.positions), [Note("doubt", fact, "check those weights")]
 
 
 def without_empty(fit: Any, labels: Array) -> tuple[Any, Array]:
