@@ -14,7 +14,7 @@ import math
 import sys
 
 import quadscore
-from quadscore import datasets, resampling, scores
+from quadscore import datasets, metrics, resampling, scores
 from quadscore.applied.datasets import awkward
 
 samples = [load() for load in datasets.REAL.values()]
@@ -26,6 +26,7 @@ for X, y in samples:
     drawn = X[weights > 0]
     assert quadscore.smooth_score(drawn, params) <= scores.hard_score(drawn, params)
     assert math.isfinite(quadscore.leave_one_out_score(X, y))
+    assert metrics.adjusted_rand(y, y) == 1
 for load in datasets.REAL.values():
     load(as_frame=True)
 print(*sys.modules)

@@ -13,9 +13,6 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 from scipy.special import xlogy
 
-from quadscore._kernels import partitions
-from quadscore._kernels.layout import padded
-
 
 def _codes(labels: ArrayLike) -> NDArray[np.intp]:
     """Number the labels from 0, in order of first appearance."""
@@ -209,6 +206,10 @@ def average_silhouette(X: ArrayLike, labels: ArrayLike) -> float:
         A number from -1 to 1, which is high if rows are nearer to their own cluster than to the
         next one. It is NaN for one cluster.
     """
+    # Only this index is too slow in NumPy, so the others do not wait for Numba.
+    from quadscore._kernels import partitions
+    from quadscore._kernels.layout import padded
+
     X, codes, K = _centred_with_codes(X, labels)
     if K == 1:
         return np.nan
