@@ -57,6 +57,12 @@ class Readings:
         """The numbers of clusters that were tried, and that of the best reading."""
         return {*self.vote.n_clusters.tolist(), self.best.K}
 
+    @property
+    def limit(self) -> str | None:
+        """Why more clusters could not be tried, if the only view has such a limit."""
+        polls = self.vote.polls
+        return polls[0].limit if len(polls) == 1 else None
+
     def _reading(self, index: int, consensus: float) -> Reading:
         vote = self.vote
         rows = self.search.rows
@@ -196,10 +202,11 @@ class Readings:
                 return reading
         if counts:
             return self._reading(self._leaders[counts[0]], 0.0)
-        raise ValueError(
+        message = (
             f"no model with {min(wanted)} clusters could be fitted to "
             f"{len(self.best.labels)} rows; ask for fewer clusters"
         )
+        raise ValueError(f"{message}. {self.limit}" if self.limit else message)
 
     def _is_new(self, index: int, shown: list[Reading]) -> bool:
         """Return whether a candidate is well supported, and differs from the readings shown."""

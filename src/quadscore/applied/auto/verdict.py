@@ -70,6 +70,8 @@ def _of_forced(readings: Readings, answer: Reading, wanted: Collection[int]) -> 
 
 def _of_one_group(readings: Readings, is_confirmed: bool) -> Verdict:
     if readings.split is None:
+        if readings.limit:
+            return Verdict("weak", readings.limit)
         return Verdict(
             "weak",
             "No split could be fitted with enough rows in each cluster. More rows are needed to "
