@@ -50,6 +50,8 @@ class Poll:
         Whether the view takes the logarithm of any column.
     caveat : str or None
         If none of the view's splits can be more than weak, the reason and what to try next.
+    limit : str or None
+        If the view could not have a candidate for every number of clusters, a sentence on why.
     """
 
     view: str
@@ -66,6 +68,7 @@ class Poll:
     weight: float = 1.0
     logarithms: bool = False
     caveat: str | None = None
+    limit: str | None = None
 
     def __len__(self) -> int:
         return len(self.n_clusters)
