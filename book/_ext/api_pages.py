@@ -1,11 +1,14 @@
 """Finish the API pages: their style, their quotation marks, and links for inherited methods."""
 
 import inspect
+import re
 from importlib import import_module
 
 from sphinx.pycode import ModuleAnalyzer
 
 import quadscore
+
+LINK_FROM_SOURCE = re.compile(r'id="([\w.]+)"(>\s*<a class="viewcode-back" href="[^"#]*)#([\w.]+)')
 
 
 def add_style(app, page, template, context, doctree):
@@ -50,10 +53,30 @@ def find_source(app, module_name):
     return analyzer.code, places
 
 
+def mend_links_from_source(app, page, template, context, doctree):
+    """Sphinx assumes that all of a module's names are documented under one path.
+
+    But `hard_score` is under `quadscore`, and `point_scores` is under `quadscore.scores`.
+    """
+    if not page.startswith("_modules/"):
+        return
+    documented = [name for name, *_ in app.env.get_domain("py").get_objects()]
+
+    def mended(block):
+        name, start_of_link, guess = block.groups()
+        if guess in documented:
+            return block[0]
+        path = next(path for path in documented if path.endswith(f".{name}"))
+        return f'id="{name}"{start_of_link}#{path}'
+
+    context["body"] = LINK_FROM_SOURCE.sub(mended, context["body"])
+
+
 def setup(app):
     app.setup_extension("sphinx.ext.viewcode")
     app.connect("builder-inited", import_estimators)
     app.connect("object-description-transform", keep_straight_quotes)
     app.connect("viewcode-find-source", find_source)
     app.connect("html-page-context", add_style)
+    app.connect("html-page-context", mend_links_from_source)
     return {"parallel_read_safe": True}

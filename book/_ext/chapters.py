@@ -26,11 +26,14 @@ def describe_figures(app, doctree):
                 image = None
 
 
-def frame_wide_figures(app, doctree):
-    """Put each figure of a cell tagged `wide` in a box that scrolls on a phone."""
-    for cell in doctree.findall(lambda node: has_class(node, "tag_wide")):
-        for image in list(cell.findall(nodes.image)):
-            image.replace_self(nodes.container("", image.deepcopy(), classes=["wide"]))
+def frame_pictures(app, doctree):
+    """Put each picture in a box, which scrolls on a phone if the picture is too wide."""
+    for image in list(doctree.findall(nodes.image)):
+        is_alone_in_paragraph = isinstance(image.parent, nodes.paragraph) and len(image.parent) == 1
+        if is_alone_in_paragraph:
+            image.parent["classes"].append("picture")
+        else:
+            image.replace_self(nodes.container("", image.deepcopy(), classes=["picture"]))
 
 
 def fold_solutions(app, doctree):
@@ -84,17 +87,18 @@ def has_class(node, name):
 
 def setup(app):
     app.setup_extension("computed_prose")
-    app.setup_extension("offline_search")
     app.setup_extension("paper_items")
     app.setup_extension("parameter_table")
     app.setup_extension("rerun_pages")
+    app.setup_extension("search_excerpts")
     app.setup_extension("thumbnails")
     app.connect("doctree-read", describe_figures)
-    app.connect("doctree-read", frame_wide_figures)
+    app.connect("doctree-read", frame_pictures)
     app.connect("doctree-read", fold_solutions)
     app.connect("config-inited", ship_scripts)
     app.connect("config-inited", link_to_repository)
     app.connect("html-page-context", load_scripts)
     app.connect("html-page-context", drop_thebe)
     app.add_css_file("book.css", priority=800)  # after the theme's
+    app.add_js_file("book.js", loading_method="defer")
     return {"parallel_read_safe": True}

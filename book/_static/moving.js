@@ -67,17 +67,27 @@ async function animate(box) {
     return Promise.all(drawn);
   }
 
-  await go(spec.start);
-  slider.addEventListener("input", () => go(slider.value));
+  // Pointing at a mark shows its frame for a moment. Every other move holds one.
+  let held = spec.start;
+  function hold(frame) {
+    go(frame);
+    held = slider.valueAsNumber;
+  }
+  function preview(frame) {
+    if (frame !== slider.valueAsNumber) go(frame);
+  }
+
+  await go(held);
+  slider.addEventListener("input", () => hold(slider.value));
   const [previous, next] = box.querySelectorAll("button");
-  previous.addEventListener("click", () => go(slider.valueAsNumber - 1));
-  next.addEventListener("click", () => go(slider.valueAsNumber + 1));
+  previous.addEventListener("click", () => hold(held - 1));
+  next.addEventListener("click", () => hold(held + 1));
   for (const panel of panels) {
-    for (const event of ["plotly_hover", "plotly_click"]) {
-      panel.on(event, ({ points: [{ customdata }] }) => {
-        if (customdata !== slider.valueAsNumber) go(customdata);
-      });
-    }
+    panel.on("plotly_hover", ({ points }) => preview(points[0].customdata));
+    // Plotly reports a tap, but it may lose a click on a panel that a preview has redrawn.
+    panel.addEventListener("pointerdown", () => hold(slider.value), { capture: true });
+    panel.on("plotly_click", ({ points }) => hold(points[0].customdata));
+    panel.addEventListener("mouseleave", () => preview(held));
   }
   box.closest(".cell_output").classList.add("moves");
 }
