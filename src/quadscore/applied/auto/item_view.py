@@ -15,21 +15,24 @@ from sklearn.utils.extmath import randomized_svd
 
 from quadscore._support.checks import Array
 from quadscore._support.interrupt import stop_flag
-from quadscore.applied.auto import latent, scale, weighting
+from quadscore._support.words import counted
+from quadscore.applied.auto import final_classes, latent, scale
+from quadscore.applied.auto.item_table import ItemTable
 from quadscore.applied.auto.latent import Answers, LatentClasses
 from quadscore.applied.auto.neighbours import Graph
 from quadscore.applied.auto.polls import Poll
-from quadscore.applied.clustering import Clustering, tail_allowance
-from quadscore.applied.clustering.classes import Item, gaussian_pieces
+from quadscore.applied.auto.views import least_skewed
+from quadscore.applied.clustering import Clustering
+from quadscore.applied.clustering.classes import Item
+from quadscore.applied.notes import Note
 from quadscore.applied.preparation import Rows
 from quadscore.applied.preparation.checks import column_names, named_columns
 from quadscore.applied.preparation.items import item_columns
-from quadscore.applied.preparation.scaling import Scaling, logarithms
+from quadscore.applied.preparation.scaling import Scaling
 from quadscore.applied.thresholds import MATTERS, MOST_GAIN, RESAMPLES, USUAL_CLUSTERS
 from quadscore.models.sample import Frame, Sample
 from quadscore.models.starts import Starts
 from quadscore.resampling import row_weights
-from quadscore.thresholds import SMALLEST_GROUP
 
 NAME = "latent classes"
 # The starts are found on this many principal components of the levels and the numeric columns.
@@ -47,8 +50,6 @@ PARSIMONY = 0.1
 # each item, by this many of the shuffles' standard deviations.
 SHUFFLES = 30
 RELATED_DEVIATIONS = 3.5
-# Starts, neighbours and shuffles use at most this many levels, which bounds their cost.
-MOST_LEVELS = 400
 # Classes must predict a row's answers better than one latent scale does, by this much in the log
 # probability, to be more than weak. On answers drawn from one scale they seldom lead by half of it.
 LEAD_OVER_A_SCALE = 0.02
@@ -63,58 +64,6 @@ ITEMS_TO_STAND_ALONE = 3
 
 
 @dataclass(frozen=True, eq=False)
-class _Table:
-    """The prepared rows in the form that latent classes take, and what it takes to undo that."""
-
-    rows: Rows
-    items: Sequence[Item]  # Their probabilities are not yet known.
-    scaling: Scaling
-    answers: Answers
-
-    @classmethod
-    def of(cls, rows: Rows) -> _Table:
-        given = rows.table[rows.positions]
-        items = [_item(rows, column) for column in item_columns(rows).tolist()]
-        scaling = logarithms(rows.X, rows.tie_widths)
-        # The gaps in X were filled from the numeric columns alone, so they are opened again.
-        gaps = np.isnan(rows.preparation.apply(given))
-        Z = np.where(gaps, np.nan, scaling.apply(rows.X))
-        return cls(rows, items, scaling, _answers(items, given, Z))
-
-    def points(self) -> list[Array]:
-        """Return centred coordinates of the rows: a block for each item, and one for the numbers.
-
-        A missing value lies at its column's mean.
-        """
-        indicators, _, values, _ = self.answers.split(self.answers.features)
-        answered = self.answers.item_totals(indicators)
-        frequencies = indicators.sum(axis=0) / answered.sum(axis=0).clip(min=1)
-        centred = indicators - answered * frequencies
-        most_varied = np.argsort(-frequencies * (1 - frequencies), kind="stable")[:MOST_LEVELS]
-        is_kept = np.isin(np.arange(len(frequencies)), most_varied)
-        levels_by_item = np.split(np.arange(len(frequencies)), self.answers.first_levels[1:])
-        blocks = [centred[:, levels[is_kept[levels]]] for levels in levels_by_item]
-        # The two indicators of an even yes-or-no item have a variance of a half between them, and
-        # a numeric column gets the same.
-        return [*blocks, values * np.sqrt(0.5)]
-
-
-def _answers(items: Sequence[Item], given: Array, Z: Array) -> Answers:
-    """Return some rows of the table, whose scaled numeric columns are Z, ready to be fitted."""
-    levels = np.column_stack([item.levels_of(given) for item in items])
-    return Answers(levels, [len(item.codes) for item in items], Z)
-
-
-def _item(rows: Rows, column: int) -> Item:
-    """Return an item with the levels that the rows to fit have, or else with the table's."""
-    values = rows.table[rows.positions, column]
-    if np.isnan(values).all():
-        values = rows.table[:, column]
-    codes = np.unique(values[~np.isnan(values)])
-    return Item(column, codes, np.empty((0, len(codes))))
-
-
-@dataclass(frozen=True, eq=False)
 class _Candidate:
     """Latent classes from one start, fitted to all the rows and then to each resample."""
 
@@ -122,23 +71,13 @@ class _Candidate:
     classes: LatentClasses
     labels: Array
     resampled_labels: Array
-    doubt: float  # See `_doubt`.
+    doubt: float  # See `latent.doubt`.
     likelihood: float  # The mean log-likelihood of the rows that its resamples left out.
     item_likelihood: float  # The same for their levels alone, given their numbers.
 
     @property
     def n_classes(self) -> int:
         return len(self.classes.weights)
-
-
-def _doubt(memberships: Array) -> float:
-    """Return how often two draws of one row's class differ, over how often two rows' do.
-
-    It is 0 if every row's class is certain, and 1 if a row says nothing of its class.
-    """
-    within_a_row = 1 - (memberships**2).sum(axis=0).mean()
-    between_rows = 1 - (memberships.mean(axis=1) ** 2).sum()
-    return float(max(within_a_row, 0.0) / max(between_rows, 1e-9))
 
 
 def _fit_candidate(
@@ -170,7 +109,7 @@ def _fit_candidate(
         fits[0],
         memberships.argmax(axis=0).astype(np.int8),
         np.array(resampled_labels, dtype=np.int8),
-        _doubt(memberships),
+        latent.doubt(memberships),
         float(np.mean(held_likelihoods)),
         float(np.mean(item_likelihoods)),
     )
@@ -239,65 +178,14 @@ def _likelihood_of_a_scale(answers: Answers, resamples: Sequence[Array], start: 
     return float(np.mean(means))
 
 
-def _neighbours_cut(rows: Rows, points: Array, labels: Array) -> Array:
-    """Return how often each partition parts near neighbours, against what a blind border does."""
-    graph = Graph.of(points, rows.seeds.at("blind cuts").generator(), CUT_NEIGHBOURS)
-    return replace(graph, units=graph.units.clip(min=LEAST_BLIND_CUT)).cut(labels)
-
-
 def _charged(values: Array, n_classes: Array) -> Array:
     """Return the candidates' scores, less the charge for their number of classes."""
     best_gain = values.max() - values[n_classes == 1].max()
     return values - PARSIMONY * best_gain * np.log(n_classes)
 
 
-def _under_weights(table: _Table, classes: LatentClasses) -> LatentClasses:
-    """Carry a fit on to the table's rows with their weights, if they have any that differ.
-
-    The fit is kept as it is if a class would then rest on a few heavy rows.
-    """
-    rows = table.rows
-    if rows.weights is None or np.ptp(rows.weights[rows.weights > 0]) == 0:
-        return classes
-    positions, weights = weighting.weighted_positions(rows, rows.weights)
-    weights = weights[positions]
-    given = rows.table[positions]
-    # Values are held to the range that the search saw, so that an outlier moves no class.
-    X = rows.preparation.apply(given).clip(rows.X.min(axis=0), rows.X.max(axis=0))
-    answers = _answers(table.items, given, table.scaling.apply(X))
-    labels = classes.log_joint(answers.features).argmax(axis=0)
-    K = len(classes.weights)
-    if weighting.effective_rows(labels, weights, K).min() < SMALLEST_GROUP:
-        return classes
-    return latent.fit(answers, weights, labels, K)
-
-
-def _clustering(table: _Table, fits: Sequence[LatentClasses], index: int) -> Clustering:
-    """Return the result that labels the table's rows as one of the `fits` does."""
-    classes = _under_weights(table, fits[index])
-    K, p = classes.means.shape
-    pieces = gaussian_pieces(
-        classes.weights, classes.means, classes.variances[:, :, None] * np.eye(p)
-    )
-    by_item = np.split(classes.probabilities, table.answers.first_levels[1:], axis=1)
-    items = tuple(
-        Item(item.column, item.codes, probabilities)
-        for item, probabilities in zip(table.items, by_item, strict=True)
-    )
-    summary = "Each cluster is a latent class, with its own chance of each level of each category"
-    allowance = np.inf
-    if p > 0:
-        summary += ", and its own centre and spread in each numeric column"
-        allowance = tail_allowance(table.scaling.apply(table.rows.X), pieces)
-    return Clustering(
-        table.rows.preparation,
-        table.scaling,
-        pieces,
-        np.arange(K),
-        allowance,
-        summary=f"{summary}.",
-        items=items,
-    )
+def _clustering(table: ItemTable, fits: Sequence[LatentClasses], index: int) -> Clustering:
+    return final_classes.maximised(table, fits[index])
 
 
 def stands_alone(rows: Rows) -> bool:
@@ -305,7 +193,31 @@ def stands_alone(rows: Rows) -> bool:
     return len(item_columns(rows)) >= ITEMS_TO_STAND_ALONE * rows.X.shape[1]
 
 
-def polls(rows: Rows, counts: Sequence[int]) -> list[Poll]:
+def _cuts(rows: Rows, points: Array, candidates: Sequence[_Candidate]) -> Array:
+    """Return how arbitrary each candidate's borders are: 0 for a clean gap, and 1 if blind."""
+    graph = Graph.of(points, rows.seeds.at("blind cuts").generator(), CUT_NEIGHBOURS)
+    graph = replace(graph, units=graph.units.clip(min=LEAST_BLIND_CUT))
+    labels = np.array([candidate.labels for candidate in candidates])
+    cuts = np.maximum(graph.cut(labels), [candidate.doubt for candidate in candidates])
+    # Classes that add nothing on unseen rows have fitted noise, however sure their rows seem.
+    best = max(candidates, key=lambda candidate: candidate.likelihood)
+    is_surplus = [candidate.n_classes > max(best.n_classes, 2) for candidate in candidates]
+    return np.where(is_surplus, np.maximum(cuts, 1), cuts)
+
+
+def _limit(answers: Answers, counts: Sequence[int]) -> str | None:
+    """Return why there is no candidate for some of these numbers of classes, if that is so."""
+    if answers.can_identify(max(counts)):
+        return None
+    too_many = next(K for K in range(2, max(counts) + 1) if not answers.can_identify(K))
+    return (
+        f"The answers have only {counted(int(answers.n_patterns), 'possible pattern')}, too few to "
+        f"estimate the {answers.count_parameters(too_many)} parameters of {too_many} classes. "
+        "That takes more columns."
+    )
+
+
+def polls(rows: Rows, counts: Sequence[int], logarithms: bool = True) -> list[Poll]:
     """Fit latent classes to the rows and to some resamples.
 
     Parameters
@@ -313,7 +225,10 @@ def polls(rows: Rows, counts: Sequence[int]) -> list[Poll]:
     rows : Rows
         The prepared rows, from which `items.set_apart` has taken any items.
     counts : sequence of int
-        The numbers of classes to try, including 1.
+        The numbers of classes to try, including 1. Any that would have more parameters than the
+        patterns of answers allow are passed over.
+    logarithms : bool, default=True
+        Whether to take the logarithm of a numeric column, if that is less skewed.
 
     Returns
     -------
@@ -324,30 +239,34 @@ def polls(rows: Rows, counts: Sequence[int]) -> list[Poll]:
     n, n_numeric = rows.X.shape
     if not len(item_columns(rows)):
         return []
-    table = _Table.of(rows)
+    scaling = least_skewed(rows.X, rows.tie_widths) if logarithms else Scaling.of(rows.X)
+    table = ItemTable.of(rows, scaling)
+    answers = table.answers
     blocks = table.points()
     are_related = _are_related(blocks, rows.seeds.at("shuffles").generator())
     if n_numeric > 0 and not are_related:
         return []
+    possible = [K for K in counts if answers.can_identify(K)]
     points = np.hstack(blocks)
     resamples = [row_weights("bootstrap", i, RESAMPLES, n, rows.seeds) for i in range(RESAMPLES)]
     weights = np.array([np.ones(n), *resamples])
     components = _components(rows, points)
-    starts = _starts(rows, components, weights, max(counts))
-    candidates = _fit_candidates(table.answers, counts, weights, starts)
+    starts = _starts(rows, components, weights, max(possible))
+    candidates = _fit_candidates(answers, possible, weights, starts)
 
     n_classes = np.array([candidate.n_classes for candidate in candidates])
-    labels = np.array([candidate.labels for candidate in candidates])
-    likelihoods = np.array([candidate.likelihood for candidate in candidates])
+    scores = _charged(np.array([candidate.likelihood for candidate in candidates]), n_classes)
     item_likelihoods = [candidate.item_likelihood for candidate in candidates]
+    # A steep scale can mimic classes that lie far apart, but its bands have rows between them.
+    best = candidates[scores.argmax()]
+    is_sure = best.n_classes > 1 and best.doubt < latent.SURE
     caveat = None
-    if are_related and stands_alone(rows):
-        of_a_scale = _likelihood_of_a_scale(table.answers, resamples, components[:, 0])
+    if are_related and stands_alone(rows) and not is_sure:
+        of_a_scale = _likelihood_of_a_scale(answers, resamples, components[:, 0])
         if max(item_likelihoods) < of_a_scale + LEAD_OVER_A_SCALE:
             caveat = _ONE_SCALE
     if are_related:
-        doubts = [candidate.doubt for candidate in candidates]
-        cut = np.maximum(_neighbours_cut(rows, points, labels), doubts)
+        cut = _cuts(rows, points, candidates)
         # Correlated numbers gain from any split, so only what the items gain is counted.
         gain = min(max(item_likelihoods) - item_likelihoods[0], MOST_GAIN)
     else:
@@ -359,21 +278,22 @@ def polls(rows: Rows, counts: Sequence[int]) -> list[Poll]:
         families=["latent"] * len(candidates),
         models=[f"classes init={candidate.start}" for candidate in candidates],
         n_clusters=n_classes,
-        n_parameters=n_classes * (1 + table.answers.parameters_per_class) - 1,
-        labels=labels,
+        n_parameters=np.array([answers.count_parameters(K) for K in n_classes.tolist()]),
+        labels=np.array([candidate.labels for candidate in candidates]),
         resampled_labels=np.stack([candidate.resampled_labels for candidate in candidates], axis=1),
-        score=_charged(likelihoods, n_classes),
+        score=scores,
         cut=cut,
         gain=float(gain),
         clustering=partial(_clustering, table, [candidate.classes for candidate in candidates]),
         weight=WEIGHT,
-        logarithms=bool(table.scaling.bent.any()),
+        logarithms=bool(scaling.bent.any()),
         caveat=caveat,
+        limit=_limit(answers, counts),
     )
     return [poll]
 
 
-def notes(rows: Rows, clustering: Clustering) -> list[str]:
+def notes(rows: Rows, clustering: Clustering) -> list[Note]:
     """Return notes on the part that any items have in the answer."""
     columns = item_columns(rows)
     if clustering.shares is not None:
@@ -384,26 +304,30 @@ def notes(rows: Rows, clustering: Clustering) -> list[str]:
     names = [every_name[column] for column in columns]
     all_items = named_columns(names, np.ones(len(names), dtype=bool))
     if not clustering.items:
-        return [
+        fact = (
             f"the answer rests on the numeric columns alone: latent classes that also used "
             f"{all_items} did no better"
-        ]
+        )
+        return [Note("result", fact)]
     notes = []
     gaps = np.isnan(rows.table[np.ix_(rows.positions, columns)])
     if gaps.any():
-        notes.append(
+        fact = (
             f"{gaps.mean():.1%} of the levels are missing: each row is judged on those "
             "that it has, which assumes that the gaps are unrelated to the answers"
         )
+        notes.append(Note("step", fact))
     if clustering.n_clusters_ == 1:
         return notes
-    notes.append(
+    fact = (
         f"the clusters are latent classes, within which the levels of {all_items} are taken to be "
         "unrelated"
     )
+    notes.append(Note("step", fact))
     differs = np.array([_explained(item, clustering) > MATTERS for item in clustering.items])
     if differs.any() and not differs.all():
-        notes.append(f"the clusters hardly differ in {named_columns(names, ~differs)}")
+        fact = f"the clusters hardly differ in {named_columns(names, ~differs)}"
+        notes.append(Note("result", fact))
     return notes
 
 

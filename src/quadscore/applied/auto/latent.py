@@ -3,28 +3,43 @@
 A class gives each level of an item a probability, and each numeric column a mean and a variance.
 Its log density is then linear in a few features of the row, so each half of an EM step is one
 matrix product, and a missing value is a feature of zero.
+
+`fit` shrinks the classes towards each other, so that they can be judged on unseen rows. `maximise`
+does not, and ends at a maximum of the likelihood.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
 from quadscore._support.checks import Array
+from quadscore.applied.preparation.repeats import distinct_rows
 
-# Each class borrows this many rows' worth of the whole table's levels, so that no level is
-# impossible in it.
+# In `fit`, each class borrows this many rows' worth of the whole table's levels, and that many of
+# the variance that is usual within classes.
 LEVEL_PRIOR_ROWS = 2.0
-# Each class borrows this many rows' worth of the variance that is usual within classes.
 VARIANCE_PRIOR_ROWS = 10.0
-# This share of a column's variance is added to every class's, so that a pile of equal values
+# It also adds this share of a column's variance to every class's, so that a pile of equal values
 # cannot outweigh all the items.
 VARIANCE_FLOOR = 0.1
-# EM stops when a step adds less than this to the mean log-likelihood, or after this many steps.
-TOLERANCE = 1e-3
-MAX_STEPS = 30
+# EM stops when a round adds less than this to the mean log-likelihood. They are enough to vote on a
+# fit, to tell which start leads highest, and to report a fit.
+ROUGH = 1e-4
+CLOSE = 1e-6
+EXACT = 1e-9
+# It gives up after this many rounds, or on a large table after about a second's multiplications.
+_MOST_ROUNDS = 1000
+_MOST_WORK = 3e8
+# This keeps every weight, probability and variance positive, as a model file needs them to be.
+_TRACE = 1e-6
+# With less `doubt` than this, hardly a row lies between the classes.
+SURE = 0.02
 
 
 class Answers:
@@ -57,10 +72,26 @@ class Answers:
         self._n_indicators = indicators.shape[1]
         self._n_numeric = Z.shape[1]
 
+    def count_parameters(self, n_classes: int) -> int:
+        """Return the number of free parameters of so many classes."""
+        per_class = int((self.n_levels - 1).sum()) + 2 * self._n_numeric
+        return n_classes * (per_class + 1) - 1
+
     @property
-    def parameters_per_class(self) -> int:
-        """The number of free parameters of a class, besides its weight."""
-        return int((self.n_levels - 1).sum()) + 2 * self._n_numeric
+    def n_patterns(self) -> float:
+        """The number of different rows that there could be. A numeric column makes it infinite."""
+        if self._n_numeric:
+            return math.inf
+        return math.prod(self.n_levels.tolist())
+
+    def can_identify(self, n_classes: int) -> bool:
+        """Return whether the patterns' frequencies are as many as the parameters to be found."""
+        return self.count_parameters(n_classes) <= self.n_patterns - 1
+
+    @cached_property
+    def distinct(self) -> tuple[Array, Array]:
+        """The first position of each distinct row, and each row's number among them."""
+        return distinct_rows(self.features)
 
     def split(self, by_feature: Array) -> tuple[Array, Array, Array, Array]:
         """Cut an array with a column for each feature into the four kinds of feature."""
@@ -97,6 +128,11 @@ class LatentClasses:
     means: Array
     variances: Array
 
+    @property
+    def has_collapsed(self) -> bool:
+        """Whether a class has closed in on one value of a column. Its likelihood has no bound."""
+        return bool((self.variances <= _TRACE).any())
+
     def _numeric_coefficients(self) -> Array:
         """Return what multiplies each feature of the numeric columns in a Gaussian log density."""
         precisions = 1 / self.variances
@@ -107,6 +143,10 @@ class LatentClasses:
         """Return the log of each class's weight times its density, with shape (K, n)."""
         coefficients = np.hstack([np.log(self.probabilities), self._numeric_coefficients()])
         return coefficients @ features.T + np.log(self.weights)[:, None]
+
+    def labels(self, answers: Answers) -> Array:
+        """Return each row's likeliest class."""
+        return self.log_joint(answers.features).argmax(axis=0)
 
     def log_joint_of_numbers(self, features: Array) -> Array:
         """Return the same as `log_joint` would if every item were missing."""
@@ -123,15 +163,38 @@ def posterior(log_joint: Array) -> tuple[Array, Array]:
     return memberships, highest + np.log(totals)
 
 
-def _estimate(answers: Answers, sizes: Array, sums: Array, prior_counts: Array) -> LatentClasses:
-    """Make the M-step, from each class's size and its sum of each feature."""
-    level_counts, n_known, value_sums, square_sums = answers.split(sums)
-    level_counts = level_counts + prior_counts
+def doubt(memberships: Array, row_weights: Array | None = None) -> float:
+    """Return how often two draws of one row's class differ, over how often two rows' do.
+
+    It is 0 if every row's class is certain, and 1 if a row says nothing of its class.
+    """
+    within_a_row = 1 - np.average((memberships**2).sum(axis=0), weights=row_weights)
+    between_rows = 1 - (np.average(memberships, axis=1, weights=row_weights) ** 2).sum()
+    return float(max(within_a_row, 0.0) / max(between_rows, 1e-9))
+
+
+class Fit(NamedTuple):
+    """Some classes, their log-likelihood, and whether EM had come to rest at them."""
+
+    classes: LatentClasses
+    log_likelihood: float
+    has_converged: bool
+
+
+def _moments(answers: Answers, sums: Array) -> tuple[Array, Array, Array]:
+    """Return the count, mean and scatter of each class's values in each numeric column."""
+    _, n_known, value_sums, square_sums = answers.split(sums)
+    n_known = n_known + _TRACE
+    means = value_sums / n_known
+    return n_known, means, square_sums - means * value_sums
+
+
+def _shrunk(answers: Answers, prior_counts: Array, sizes: Array, sums: Array) -> LatentClasses:
+    """Make the M-step of `fit`, from each class's size and its sum of each feature."""
+    level_counts = answers.split(sums)[0] + prior_counts
     probabilities = level_counts / answers.item_totals(level_counts)
 
-    n_known = n_known + 1e-9
-    means = value_sums / n_known
-    scatters = square_sums - means * value_sums
+    n_known, means, scatters = _moments(answers, sums)
     usual_variances = scatters.sum(axis=0) / n_known.sum(axis=0)
     variances = (scatters + VARIANCE_PRIOR_ROWS * usual_variances) / (n_known + VARIANCE_PRIOR_ROWS)
 
@@ -140,8 +203,63 @@ def _estimate(answers: Answers, sizes: Array, sums: Array, prior_counts: Array) 
     return LatentClasses(weights, probabilities, means, variances + VARIANCE_FLOOR)
 
 
+def _likeliest(answers: Answers, sizes: Array, sums: Array) -> LatentClasses:
+    """Make the M-step of `maximise`."""
+    level_counts = answers.split(sums)[0] + _TRACE
+    probabilities = level_counts / answers.item_totals(level_counts)
+    n_known, means, scatters = _moments(answers, sums)
+    variances = np.maximum(scatters / n_known, _TRACE)
+    weights = (sizes + _TRACE) / (sizes + _TRACE).sum()
+    return LatentClasses(weights, probabilities, means, variances)
+
+
+def _leap(before: Array, between: Array, after: Array) -> Array:
+    """Return the memberships that three successive ones are heading for.
+
+    EM creeps where classes overlap. This is the extrapolation of Varadhan and Roland (2008).
+    """
+    move = between - before
+    bend = after - between - move
+    length = np.linalg.norm(move) / max(float(np.linalg.norm(bend)), 1e-300)
+    length = max(length, 1.0)
+    memberships = (before + 2 * length * move + length**2 * bend).clip(min=0)
+    return memberships / memberships.sum(axis=0)
+
+
+def _climb(
+    estimate: Callable[[Array, Array], LatentClasses],
+    classes: LatentClasses,
+    answers: Answers,
+    row_weights: Array,
+    tolerance: float,
+) -> Fit:
+    """Run EM from some classes. A round is two steps, and then a leap if that gains."""
+    # Equal rows are taken together, so a short questionnaire costs the same for any number of rows.
+    first, which = answers.distinct
+    counts = np.bincount(which, row_weights)
+    features = answers.features[first[counts > 0]]
+    counts = counts[counts > 0]
+
+    def step(memberships: Array) -> tuple[Fit, Array]:
+        weighted = memberships * counts
+        classes = estimate(weighted.sum(axis=1), weighted @ features)
+        memberships, likelihoods = posterior(classes.log_joint(features))
+        return Fit(classes, float(likelihoods @ counts), False), memberships
+
+    memberships, _ = posterior(classes.log_joint(features))
+    affordable = 1 + int(_MOST_WORK / (features.size * len(memberships)))
+    for _ in range(min(affordable, _MOST_ROUNDS)):
+        earlier, between = step(memberships)
+        later, after = step(between)
+        if abs(later.log_likelihood - earlier.log_likelihood) < tolerance * counts.sum():
+            return later._replace(has_converged=True)
+        leapt, landing = step(_leap(memberships, between, after))
+        memberships = landing if leapt.log_likelihood > later.log_likelihood else after
+    return later
+
+
 def fit(answers: Answers, row_weights: Array, start: Array, n_classes: int) -> LatentClasses:
-    """Fit latent classes by EM.
+    """Fit latent classes by EM, shrunk towards each other.
 
     Parameters
     ----------
@@ -156,21 +274,29 @@ def fit(answers: Answers, row_weights: Array, start: Array, n_classes: int) -> L
     -------
     LatentClasses
     """
-    counted = row_weights > 0
-    features = answers.features[counted]
-    row_weights = row_weights[counted]
     # Half a row is added to each level, since a resample may hold none of a rare one.
-    overall_counts = answers.split(row_weights @ features)[0] + 0.5
+    overall_counts = answers.split(row_weights @ answers.features)[0] + 0.5
     prior_counts = LEVEL_PRIOR_ROWS * overall_counts / answers.item_totals(overall_counts)
+    estimate = partial(_shrunk, answers, prior_counts)
+    weighted = (start == np.arange(n_classes)[:, None]) * row_weights
+    classes = estimate(weighted.sum(axis=1), weighted @ answers.features)
+    return _climb(estimate, classes, answers, row_weights, ROUGH).classes
 
-    memberships = start[counted] == np.arange(n_classes)[:, None]
-    previous = -np.inf
-    for _ in range(MAX_STEPS):
-        weighted = memberships * row_weights
-        classes = _estimate(answers, weighted.sum(axis=1), weighted @ features, prior_counts)
-        memberships, log_likelihoods = posterior(classes.log_joint(features))
-        current = log_likelihoods @ row_weights / row_weights.sum()
-        if abs(current - previous) < TOLERANCE:
-            break
-        previous = current
-    return classes
+
+def maximise(answers: Answers, row_weights: Array, start: LatentClasses, tolerance: float) -> Fit:
+    """Carry some classes on to a maximum of the likelihood.
+
+    Parameters
+    ----------
+    answers : Answers
+    row_weights : array of shape (n,)
+        How many times each row counts.
+    start : LatentClasses
+    tolerance : float
+        `CLOSE` or `EXACT`.
+
+    Returns
+    -------
+    Fit
+    """
+    return _climb(partial(_likeliest, answers), start, answers, row_weights, tolerance)

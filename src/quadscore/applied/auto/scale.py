@@ -12,12 +12,13 @@ from scipy.special import ndtri, softmax
 from scipy.stats import rankdata
 
 from quadscore._support.checks import Array
-from quadscore.applied.auto.latent import MAX_STEPS, Answers, posterior
+from quadscore.applied.auto.latent import Answers, posterior
 
 _PLACES = np.linspace(-3.5, 3.5, 21)
 _LOG_WEIGHTS = np.log(softmax(-(_PLACES**2) / 2))
 _DESIGN = np.column_stack([np.ones(len(_PLACES)), _PLACES])
 _RIDGE = 0.25  # It keeps the coefficients of a rare or perfectly predicted level finite.
+_STEPS = 30
 
 
 def _probabilities(answers: Answers, coefficients: Array) -> Array:
@@ -61,7 +62,7 @@ def log_likelihoods(answers: Answers, row_weights: Array, start: Array) -> Array
     first_guesses = ndtri(rankdata(start) / (len(start) + 1))
     memberships = softmax(-2 * (_PLACES[:, None] - first_guesses) ** 2, axis=0)
     coefficients = np.zeros((indicators.shape[1], 2))
-    for _ in range(MAX_STEPS):
+    for _ in range(_STEPS):
         coefficients = _improved(answers, coefficients, (memberships * row_weights) @ indicators)
         log_probabilities = np.log(_probabilities(answers, coefficients))
         log_joint = log_probabilities @ indicators.T + _LOG_WEIGHTS[:, None]

@@ -12,6 +12,12 @@ from quadscore.applied.clustering.gaussians import partial_scores
 from quadscore.scores import ClusterParams
 
 
+def levels_among(codes: Array, values: Array) -> Array:
+    """Return the position of each value among some increasing codes, or -1 if it is not there."""
+    places = np.searchsorted(codes, values).clip(max=len(codes) - 1)
+    return np.where(codes[places] == values, places, -1)
+
+
 @dataclass(frozen=True, eq=False)
 class Item:
     """A category or a yes-or-no column, and how likely each piece finds each of its levels.
@@ -32,9 +38,7 @@ class Item:
 
     def levels_of(self, table: Array) -> Array:
         """Return the position among `codes` of each row's level, or -1 for a gap."""
-        values = table[:, self.column]
-        places = np.searchsorted(self.codes, values).clip(max=len(self.codes) - 1)
-        return np.where(self.codes[places] == values, places, -1)
+        return levels_among(self.codes, table[:, self.column])
 
     def log_probabilities(self, table: Array) -> Array:
         """Return the log probability of each row's level in each piece, which is 0 for a gap."""
