@@ -206,7 +206,8 @@ def _read(reference: str) -> tuple[str, Any]:
     return path.name.partition(".")[0], (dataset.X, dataset.truth)
 
 
-def _one_table(built_in: Mapping[str, Any], given: Any) -> tuple[str, Any]:
+def _as_given(given: Any) -> tuple[str, Any]:
+    """The name of a user's table, with its pair `X, y` or the function that returns that."""
     source = given.thing if isinstance(given, Plugin) else given
     if _is_file_and_column(source):
         name, sample = _read(source)
@@ -216,6 +217,11 @@ def _one_table(built_in: Mapping[str, Any], given: Any) -> tuple[str, Any]:
         name, sample = plugins.named(source)
     if isinstance(given, Plugin):
         name = str(given)
+    return name, sample
+
+
+def _one_table(built_in: Mapping[str, Any], given: Any) -> tuple[str, Any]:
+    name, sample = _as_given(given)
     if any(sample is loader for loader in built_in.values()):
         return name, sample
     if callable(sample):
@@ -242,3 +248,13 @@ def load_table(given: Any) -> tuple[str, Array, Array]:
     else:
         X, y = datasets.REAL[name]()
     return str(name), X, y
+
+
+def load_frame(given: Any) -> tuple[str, pd.DataFrame, Array]:
+    """The name, rows and classes of a user's own table, with any names that its columns have."""
+    name, sample = _as_given(given)
+    if callable(sample):
+        sample = plugins.call(f"the table {name}", sample)
+    X, y = _checked_sample(f"the table {name}", sample)
+    numbered = [f"column {place + 1}" for place in range(X.shape[1])]
+    return name, pd.DataFrame(X, columns=getattr(sample[0], "columns", numbered)), y
