@@ -1,12 +1,18 @@
 """The clusters against columns that took no part in the fit."""
 
+import datetime
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
 from matplotlib import pyplot
 from scipy import stats
 
+from quadscore import AutoCluster
 from quadscore.applied.explaining import Description
+
+FILES = Path(__file__).parents[1] / "files"
 
 
 def clusters(labels, **rest):
@@ -114,3 +120,84 @@ def test_unrelated_columns_are_not_followed():
     levels = pd.DataFrame(rng.zipf(2, size=(30, 50))).astype(str).add_prefix("category")
     effects = clusters(labels).compare(numbers.join(levels)).effects
     assert not effects["follows"].any() and (effects["p_value"] < 0.05).mean() < 0.1
+
+
+@pytest.mark.parametrize("name", ["counts_segfault", "counts_hang"])
+def test_counts_of_billions_beside_a_count_of_one(name):
+    table = pd.read_csv(FILES / f"{name}.csv")
+    auto = AutoCluster(random_state=0).fit(table[["x", "z"]], sample_weight=table["pop"])
+    assert auto.n_clusters_ == 2
+    description = clusters(auto.labels_, weights=table["pop"].to_numpy(float))
+    assert description.compare(table["area"]).effects["p_value"].item() == 1 / 2000
+
+
+@pytest.mark.parametrize("count", [1e4, 1e7, 1e10, 1e15])
+def test_a_lone_row_is_as_surprising_whatever_the_other_counts(count):
+    # A hundredth of all rows are in cluster 1, and so is the one row with the level c.
+    weights = np.array([0.99 * count, 0.99 * count, 0.01 * count, 0.01 * count, 1]).round()
+    effects = clusters([0, 0, 1, 1, 1], weights=weights).compare(list("ababc")).effects
+    assert effects["p_value"].item() == pytest.approx(0.01, abs=0.006)
+
+
+@pytest.mark.parametrize("scale", [1e-300, 1e9])
+def test_survey_weights_of_any_size(people, scale):
+    labels, frame = people
+    weights = np.linspace(0.5, 2, 300)
+    usual, extreme = (clusters(labels, weights=weights * c).compare(frame) for c in (1, scale))
+    np.testing.assert_allclose(extreme.effects["p_value"], usual.effects["p_value"])
+
+
+@pytest.mark.parametrize("spread", [0, 1])
+@pytest.mark.parametrize("kind", ["numbers", "even levels", "rare levels"])
+def test_under_weights_noise_is_significant_one_time_in_twenty(kind, spread):
+    rng = np.random.default_rng(0)
+    labels = np.repeat([0, 1, 2], [300, 270, 30])
+    weights = np.where(labels == 2, 4, 0.8) * rng.lognormal(0, spread, 600)
+    n_columns = 100 if kind == "rare levels" else 400  # Rare levels are shuffled, which is slow.
+    shape = (600, n_columns)
+    noise = {
+        "numbers": rng.normal(size=shape),
+        "even levels": rng.integers(2, size=shape),
+        "rare levels": rng.zipf(2, shape).clip(max=10),
+    }
+    effects = clusters(labels, weights=weights).compare(noise[kind]).effects
+    significant = int((effects["p_value"] < 0.05).sum())
+    assert stats.binomtest(significant, n_columns, 0.05).pvalue > 0.01
+    assert stats.kstest(effects["p_value"], "uniform").pvalue > 0.001
+
+
+def test_under_weights_a_small_heavy_cluster_can_still_differ():
+    labels = np.repeat([0, 1], [570, 30])
+    column = np.random.default_rng(0).normal(3.0 * labels)
+    comparison = clusters(labels, weights=np.where(labels, 4, 0.8)).compare(column)
+    assert comparison.followed == ["other1"]
+
+
+def test_a_difference_is_given_in_figures_and_not_graded():
+    table = pd.read_csv(FILES / "slightly_sixfold.csv")
+    labels = (table["x"] > table["x"].mean()).to_numpy(int)
+    low, high = (table["died"] == "yes").groupby(labels).mean().sort_values().items()
+    (sentence,) = clusters(labels).compare(table["died"]).sentences
+    assert sentence.startswith("The clusters differ in died (")
+    assert f"it is yes in {high[1]:.0%} of cluster {high[0]}, against {low[1]:.0%} of" in sentence
+
+    ages = np.r_[np.arange(101), np.arange(101) + 12]
+    (sentence,) = clusters(np.repeat([0, 1], 101)).compare(ages).sentences
+    assert sentence.endswith("its median is 62 in cluster 1, against 50 in cluster 0.")
+
+
+@pytest.mark.parametrize(
+    "cells, levels",
+    [
+        ([datetime.date(2020, 1, 2), "soon", 3.5], ["2020-01-02", "3.5", "soon"]),
+        ([1, "1", "b"], ["1", "b"]),
+        ([[1], [2], None], ["[1]", "[2]"]),
+    ],
+)
+def test_a_column_of_mixed_types_is_compared_as_text(cells, levels):
+    column = pd.Series(cells * 20, name="seen")
+    description = clusters(np.arange(60) % 3)
+    comparison = description.compare(column)
+    assert list(comparison.levels["seen"]) == levels
+    assert comparison.followed == ["seen"]
+    assert list(description.against(column))[: len(levels)] == levels

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from functools import cached_property
 from html import escape
 from typing import Any
@@ -11,14 +12,13 @@ import pandas as pd
 
 from quadscore._support.checks import Array
 from quadscore._support.terminal import harmless
-from quadscore.applied.explaining import association
+from quadscore.applied.explaining import association, profiles, simulation
 from quadscore.applied.explaining.summary import ColumnSummary
+from quadscore.applied.explaining.words import percent
 from quadscore.applied.preparation.checks import spelt
 from quadscore.applied.preparation.legend import Legend
 
-# The bars for an effect are Cohen's conventions for a large and a medium correlation.
-LARGE_EFFECT = 0.5
-MEDIUM_EFFECT = 0.3
+LARGE_EFFECT = 0.5  # Cohen's convention for a large correlation
 SURE = 0.001  # the p-value that "follow" needs; it is strict, as many columns are tried unasked
 CLEAR = 0.05  # the p-value above which no link is claimed
 MOST_LEVELS = 100  # a category with more is compared on the rows that have the commonest ones
@@ -73,15 +73,10 @@ class Comparison(ColumnSummary):
         """One column's row of `effects`."""
         column = self.X[name].to_numpy()
         known = ~np.isnan(column) & (self._counted_labels >= 0)
-        counts = np.ones(known.sum())
-        if self.weights is not None:
-            counts = association.as_counts(self.weights[known])
-        if name in self.levels:
-            table = np.zeros(self.levels[name].shape)
-            np.add.at(table, (self.labels[known], column[known].astype(int)), counts)
-            link = association.with_category(table)
-        else:
-            link = association.with_numbers(column[known], self.labels[known], counts)
+        weights = np.ones(len(column)) if self.weights is None else self.weights
+        is_survey = association.are_from_a_survey(weights)
+        measure = association.with_category if name in self.levels else association.with_numbers
+        link = measure(column[known], self.labels[known], weights[known], is_survey)
         return {"rows": int(known.sum()), **link._asdict()}
 
     @cached_property
@@ -120,18 +115,45 @@ class Comparison(ColumnSummary):
                 f"No link with {column} can be measured, as its known values are all the same, "
                 "all different, or all in one cluster."
             )
-        if link["follows"]:
-            relation = "follow"
-        elif link["p_value"] >= CLEAR:
-            relation = "show no clear link with"
-        elif link["effect"] >= MEDIUM_EFFECT:
-            relation = "differ in"
-        else:
-            relation = "differ slightly in"
         figures = self.figures(column)
         if link["rows"] < (self._counted_labels >= 0).sum():
             figures += f", on {link['rows']:,} rows"
-        return f"The clusters {relation} {column} ({figures})."
+        if link["follows"]:
+            return f"The clusters follow {column} ({figures})."
+        if link["p_value"] >= CLEAR:
+            return f"The clusters show no clear link with {column} ({figures})."
+        # An effect can be small where a rare outcome is six times as common, so no word grades it.
+        contrast = (
+            self._shares_apart(column) if column in self.levels else self._medians_apart(column)
+        )
+        return f"The clusters differ in {column} ({figures}){contrast}."
+
+    def _shares_apart(self, column: str) -> str:
+        """Give the most telling level's shares, in the clusters with most excess and most lack."""
+        totals = self.levels[column].to_numpy()
+        parts = simulation.contributions(totals)
+        level = parts.sum(axis=0).argmax()
+        excess = (parts * np.sign(totals - simulation.expected_counts(totals)))[:, level]
+        shares = profiles.shares(totals)[:, level]
+        high = excess.argmax()
+        low = excess.argmin()
+        return (
+            f": it is {self.levels[column].columns[level]} in {percent(shares[high])} of cluster "
+            f"{high}, against {percent(shares[low])} of cluster {low}"
+        )
+
+    def _medians_apart(self, column: str) -> str:
+        """Give the highest and the lowest median, or the means if ties make those equal."""
+        for statistic in ("median", "mean"):
+            values = self._by_column(statistic).loc[column]
+            high = self.written(column, values.max())
+            low = self.written(column, values.min())
+            if high != low:
+                return (
+                    f": its {statistic} is {high} in cluster {values.idxmax()}, against {low} in "
+                    f"cluster {values.idxmin()}"
+                )
+        return ""
 
     @cached_property
     def sentences(self) -> list[str]:
@@ -155,9 +177,20 @@ def _is_category(column: pd.Series) -> bool:
     return len(distinct) <= FEW_CODES and repeated and bool((distinct == distinct.round()).all())
 
 
+def sortable(column: pd.Series) -> pd.Series:
+    """Return a column as it is, or as text if it mixes dates, numbers and the like."""
+    if column.dtype != object:
+        return column
+    with suppress(TypeError):
+        _, values = pd.factorize(column, sort=True)
+        if values.map(str).is_unique:  # A sheet may hold both 1 and "1".
+            return column
+    return column.map(str, na_action="ignore")
+
+
 def _places_and_levels(column: pd.Series) -> tuple[Array, list[str]]:
     """Each cell's place among the commonest levels, or NaN; and those levels, in their order."""
-    places, values = pd.factorize(column)
+    places, values = pd.factorize(sortable(column))
     counts = np.bincount(places + 1, minlength=len(values) + 1)[1:]
     common = np.argsort(-counts, kind="stable")[:MOST_LEVELS]
     common = common[pd.factorize(values[common], sort=True)[0].argsort()]

@@ -15,7 +15,7 @@ from quadscore._support.checks import Array
 from quadscore._support.terminal import harmless
 from quadscore._support.words import counted, joined
 from quadscore.applied.explaining import profiles
-from quadscore.applied.explaining.comparison import Comparison, other_columns
+from quadscore.applied.explaining.comparison import Comparison, other_columns, sortable
 from quadscore.applied.explaining.summary import DESCRIBED_ROWS, ColumnSummary
 from quadscore.applied.explaining.words import percent
 from quadscore.applied.preparation.legend import Legend
@@ -434,7 +434,7 @@ def _naming(heading: str, names: list[Any]) -> str:
 
 def _coded_classes(classes: ArrayLike) -> tuple[Array, list[str]]:
     """Each row's place among the names of the classes, which may end in (others) and (blank)."""
-    codes, values = pd.factorize(pd.Series(classes), sort=True)
+    codes, values = pd.factorize(sortable(pd.Series(classes)), sort=True)
     names = list(map(str, values))
     known = codes >= 0
     if len(names) > MOST_CLASSES:
