@@ -49,8 +49,9 @@ def advised_once(done):
     return done.stderr.count("NUMBA_CACHE_DIR") == done.stderr.count("\n") == 1
 
 
-def test_with_no_cache_folder_kernels_are_compiled_in_memory(python):
-    done = python("forbid_writing()", "import tiny", USE)
+@pytest.mark.parametrize("setting", ["", "import numba; numba.__version__ = '90.1.0'"])
+def test_with_no_cache_folder_kernels_are_compiled_in_memory(python, setting):
+    done = python(setting, "forbid_writing()", "import tiny", USE)
     assert done.stdout == "4 6 0\n" and advised_once(done)
 
 

@@ -5,14 +5,17 @@ import sys
 
 import numba
 import numpy as np
-from numba.core.types.functions import BaseFunction
+import pytest
 
-from quadscore._kernels.compiler import KernelCompiler
+from quadscore._kernels import jit, stock
 from quadscore._kernels.jit import inline, inner
+
+if jit.BACKEND is stock:
+    pytest.skip("`compiler` is not used with this Numba", allow_module_level=True)
 
 
 def uncached_kernel(function):
-    return numba.njit(function, pipeline_class=KernelCompiler, _nrt=False)
+    return numba.njit(function, pipeline_class=jit.BACKEND.KernelCompiler, _nrt=False)
 
 
 @inline
@@ -38,6 +41,8 @@ def test_a_kernel_reaches_parts_at_any_depth_and_compiles_each_once():
 
 
 def test_numba_is_left_as_it_was():
+    from numba.core.types.functions import BaseFunction
+
     before = BaseFunction.get_call_type
     assert uncached_kernel(lambda x: times(x, x))(3.0) == 9
     assert BaseFunction.get_call_type is before

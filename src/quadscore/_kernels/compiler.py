@@ -5,16 +5,24 @@ inside each caller, at every level of the calls. Here a *part*, which is a funct
 kernels call, is left as LLVM's unoptimised code. A kernel gathers its parts and optimises them
 once. None of this changes the arithmetic.
 
-This file leans on Numba's internals, so run `make test-lowest` after changing it.
+This file uses Numba's private names, so `jit` loads it only with the releases that it was tested
+with. Run `make test-lowest` after changing it.
 """
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 from llvmlite import binding
 from numba.core import codegen, compiler, typed_passes, types, untyped_passes
 from numba.core.registry import CPUDispatcher
+
+from quadscore._kernels import stock
+from quadscore._kernels.cache import cache_for
+
+# References to arrays are not counted, and no entry is made for C.
+_OPTIONS = {**stock.OPTIONS, "_nrt": False, "no_cfunc_wrapper": True}
 
 # These passes serve closures, comprehensions and expressions on whole arrays. Kernels have none.
 _UNUSED_PASSES = (untyped_passes.InlineClosureLikes, typed_passes.NopythonRewrites)
@@ -142,3 +150,16 @@ class Part(CPUDispatcher):
     def add_overload(self, result: Any) -> None:
         # Numba would also enter it in the table of what Python can call.
         self.overloads[tuple(result.signature.args)] = result
+
+
+def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile a function that Python calls."""
+    compiled = stock.njit(function, nogil=True, pipeline_class=KernelCompiler, **_OPTIONS)
+    compiled._cache = cache_for(function)  # `cache=True` would insist on a writable folder.
+    return compiled
+
+
+def part(function: Callable[..., Any], forceinline: bool) -> Callable[..., Any]:
+    """Compile a function that only kernels call."""
+    options = {"nopython": True, "no_cpython_wrapper": True, "forceinline": forceinline, **_OPTIONS}
+    return Part(function, targetoptions=options, pipeline_class=PartCompiler)

@@ -21,10 +21,7 @@ from typing import Any, TypeAlias
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
-from numba.core.typeconv import Conversion
-from numba.core.typing.templates import AbstractTemplate, infer_global, signature
-from numba.extending import lower_builtin, lower_cast, models, register_model
+from numba.extending import lower_builtin, lower_cast, models, register_model, type_callable
 
 LANES = 8
 ROWS = 32
@@ -61,9 +58,6 @@ class _Product(types.Type):
     def unify(self, context: Any, other: Any) -> Any:
         return other if other == _floats(self.width) else None
 
-    def can_convert_to(self, context: Any, other: Any) -> Any:
-        return Conversion.safe if other == _floats(self.width) else None
-
 
 @register_model(_Product)
 @register_model(_Vector)
@@ -74,7 +68,11 @@ class _Model(models.PrimitiveModel):
 
 @lower_cast(_Product, _Vector)
 def _multiply_out(context: Any, builder: Any, source: Any, target: Any, value: Any) -> Any:
-    return builder.fmul(*cgutils.unpack_tuple(builder, value, 2))
+    return builder.fmul(*_factors(builder, value))
+
+
+def _factors(builder: Any, product: Any) -> tuple[Any, Any]:
+    return builder.extract_value(product, 0), builder.extract_value(product, 1)
 
 
 def _floats(width: int) -> _Vector:
@@ -99,14 +97,11 @@ def _width(kinds: Any) -> int:
 def _declare(key: Any, typer: _Typer) -> None:
     """Tell Numba the type of a call to the function `key`."""
 
-    def generic(self: Any, kinds: Any, keywords: Any) -> Any:
-        result = typer(kinds)
-        if result is None:
-            return None
-        return signature(result, *map(types.unliteral, kinds))
+    # Numba would pack `*kinds` into one tuple, so the arguments are named. `put` has the most.
+    def result_type(a: Any, b: Any = None, c: Any = None, d: Any = None, e: Any = None) -> Any:
+        return typer([kind for kind in (a, b, c, d, e) if kind is not None])
 
-    template = type("Template", (AbstractTemplate,), {"key": key, "generic": generic})
-    infer_global(key, types.Function(template))
+    type_callable(key)(lambda context: result_type)
 
 
 def _primitive(typer: _Typer, lowering: _Lowering) -> Callable[..., Any]:
@@ -176,8 +171,8 @@ def _intrinsic(name: str) -> Callable[..., Any]:
     def emit(builder: Any, *values: Any) -> Any:
         vector = values[0].type
         kind = ir.FunctionType(vector, [vector] * len(values))
-        full_name = f"llvm.{name}.v{vector.count}f64"
-        return builder.call(cgutils.get_or_insert_function(builder.module, kind, full_name), values)
+        function = builder.module.declare_intrinsic(f"llvm.{name}.v{vector.count}f64", fnty=kind)
+        return builder.call(function, values)
 
     return emit
 
@@ -191,11 +186,11 @@ def _sum(subtract: bool) -> tuple[_Typer, _Lowering]:
         left_kind, right_kind = call.args
         left, right = values
         if isinstance(right_kind, _Product):
-            a, b = cgutils.unpack_tuple(builder, right, 2)
+            a, b = _factors(builder, right)
             c = _as_vector(context, builder, left_kind, left, right_kind.width)
             return multiply_add(builder, builder.fneg(a) if subtract else a, b, c)
         if isinstance(left_kind, _Product):
-            a, b = cgutils.unpack_tuple(builder, left, 2)
+            a, b = _factors(builder, left)
             c = _as_vector(context, builder, right_kind, right, left_kind.width)
             return multiply_add(builder, a, b, builder.fneg(c) if subtract else c)
         return unfused(context, builder, call, values)
@@ -209,7 +204,8 @@ def _comparison(symbol: str) -> tuple[_Typer, _Lowering]:
 
 
 def _pair(builder: Any, a: Any, b: Any) -> Any:
-    return cgutils.make_anonymous_struct(builder, [a, b])
+    empty = ir.LiteralStructType([a.type, b.type])(ir.Undefined)
+    return builder.insert_value(builder.insert_value(empty, a, 0), b, 1)
 
 
 def _larger(builder: Any, a: Any, b: Any) -> Any:
@@ -241,17 +237,16 @@ def _is_addressable(array: Any, index: Any) -> bool:
 
 def _pointer(context: Any, builder: Any, kinds: Any, values: Any, width: int) -> Any:
     """Point to the vector that starts at an element. The arguments are an array and its indices."""
-    model = context.data_model_manager[kinds[0]]
-    shape = model.get(builder, values[0], "shape")
+    array = context.make_array(kinds[0])(context, builder, values[0])
     indices = [
         context.cast(builder, value, kind, types.intp)
         for kind, value in zip(kinds[1:], values[1:], strict=True)
     ]
     offset = indices[0]
     for axis in range(1, len(indices)):
-        length = builder.extract_value(shape, axis)
+        length = builder.extract_value(array.shape, axis)
         offset = builder.add(builder.mul(offset, length), indices[axis])
-    element = builder.gep(model.get(builder, values[0], "data"), [offset])
+    element = builder.gep(array.data, [offset])
     return builder.bitcast(element, _floats(width).llvm.as_pointer())
 
 
