@@ -1,19 +1,45 @@
-"""The error for a bad file or flag, and the wording that messages share."""
+"""The error for a bad file or argument, and the wording that messages share."""
 
 from __future__ import annotations
 
 import errno
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 from quadscore._support.words import listed
+from quadscore.applied.notes import Argument, Message
 
 RECALCULATE = "open the workbook in a spreadsheet and save it"
 
+# These are the arguments that several messages name.
+CATEGORIES = Argument("categories")
+COLUMNS = Argument("columns")
+DELIMITER = Argument("delimiter")
+ENCODING = Argument("encoding")
+EXCLUDE = Argument("exclude")
+HEADER = Argument("header")
+MISSING_CODES = Argument("missing")
+
+
+def _on_one_line(message: str) -> str:
+    """As `one_line`, but a `Message` keeps its arguments, and the spaces beside them."""
+    if not isinstance(message, Message):
+        return one_line(message)
+    parts: list[str | Argument] = []
+    for part in message.parts:
+        if isinstance(part, Argument):
+            parts.append(part)
+        elif isinstance(part, Message):
+            parts.append(_on_one_line(part))
+        else:
+            parts.append("".join(filter(str.isprintable, re.sub(r"\s+", " ", part))))
+    return Message(*parts)
+
 
 class InputError(ValueError):
-    """A file or flag that cannot be used.
+    """A file or argument that cannot be used.
 
     Parameters
     ----------
@@ -22,7 +48,12 @@ class InputError(ValueError):
     """
 
     def __init__(self, message: str) -> None:
-        super().__init__(one_line(message))
+        super().__init__(_on_one_line(message))
+
+
+def refusal(*parts: str | Argument) -> InputError:
+    """Make an error whose message names some arguments."""
+    return InputError(Message(*parts))
 
 
 @contextmanager

@@ -7,7 +7,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from quadscore.applied.io._errors import InputError, quote
+from quadscore.applied.io._errors import (
+    HEADER,
+    InputError,
+    quote,
+    refusal,
+)
 from quadscore.applied.io._table import Table, name_columns
 from quadscore.applied.io.columns._missing import split_codes
 from quadscore.applied.io.formats._arff import is_arff, read_arff
@@ -19,6 +24,7 @@ from quadscore.applied.io.formats._typed import read_parquet
 from quadscore.applied.io.formats._unpack import ZIP, load, unpack
 from quadscore.applied.io.formats._workbook import XLS, read_workbook
 from quadscore.applied.io.layout._cut import cut_table
+from quadscore.applied.notes import Argument
 
 # Each format is known by a pattern for its first bytes.
 _TYPED = (
@@ -53,7 +59,7 @@ class _Flags(NamedTuple):
 def _refuse_flags(kind: str, **flags: object) -> None:
     for flag, value in flags.items():
         if value is not None:
-            raise InputError(f"--{flag} does not apply to {kind}; leave it out")
+            raise refusal(Argument(flag), f" does not apply to {kind}; leave it out")
 
 
 def _read_text(data: bytes, name: str, flags: _Flags) -> Table:
@@ -154,15 +160,15 @@ def read_table(
     (['height', 'mass'], [3, 4])
     """
     if decimal not in (None, ".", ","):
-        raise InputError(f"--decimal takes . or , and not {quote(str(decimal))}")
+        raise refusal(Argument("decimal"), f" takes . or , and not {quote(str(decimal))}")
     if header is not None and not 0 <= header < 2**31:
-        raise InputError("--header takes the header's row number, or 0 for no header")
+        raise refusal(HEADER, " takes the header's row number, or 0 for no header")
     name = "standard input" if str(source) == "-" else str(source)
     codes = {code for _, code in split_codes(missing)}
     flags = _Flags(encoding, delimiter, decimal, header, sheet, codes)
     try:
         return _read(unpack(load(source)), name, flags)
     except InputError as error:
-        raise InputError(f"{name}: {error}") from error.__cause__
+        raise refusal(f"{name}: ", error.args[0]) from error.__cause__
     except OSError as error:
         raise InputError(f"{name}: {error.strerror or error}; check the path") from None

@@ -13,7 +13,13 @@ import pyarrow.compute as pc
 
 from quadscore._support import limits
 from quadscore.applied.io._bytes import as_bytes
-from quadscore.applied.io._errors import InputError, one_line, quote, some
+from quadscore.applied.io._errors import (
+    InputError,
+    one_line,
+    quote,
+    some,
+)
+from quadscore.applied.notes import Note
 
 _TICKS_IN_A_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 
@@ -202,7 +208,8 @@ def name_columns(columns: Sequence[Column], notes: list[str]) -> dict[str, Colum
             renamed.append(quote(name))
         named[name] = column
     if renamed:
-        notes.append(f"Repeated column names take their position as a suffix: {some(renamed)}.")
+        fact = f"Repeated column names take their position as a suffix: {some(renamed)}."
+        notes.append(Note("reading", fact))
     return named
 
 

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import shlex
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,18 @@ import pyarrow as pa
 
 from quadscore._support import limits
 from quadscore._support.words import counted
-from quadscore.applied.io._errors import InputError, quote, some
+from quadscore.applied.io._errors import (
+    CATEGORIES,
+    COLUMNS,
+    DELIMITER,
+    EXCLUDE,
+    HEADER,
+    MISSING_CODES,
+    InputError,
+    quote,
+    refusal,
+    some,
+)
 from quadscore.applied.io._spelling import among
 from quadscore.applied.io._table import Table
 from quadscore.applied.io.columns import _hints, _roles
@@ -29,13 +40,14 @@ from quadscore.applied.io.columns._kinds import (
 from quadscore.applied.io.columns._missing import code_notes, code_warnings, codes_by_column
 from quadscore.applied.io.columns._numbers import Numbers
 from quadscore.applied.io.columns._parsing import OTHER_MARK
+from quadscore.applied.notes import AUTO_CLUSTER, Argument, Message, Note
 from quadscore.applied.preparation.bounds import NO_LIMITS
 from quadscore.applied.preparation.codes import CHECKED
 from quadscore.applied.preparation.labels import is_constant
 from quadscore.applied.preparation.legend import ALIASES, LIMITS, Legend
 from quadscore.applied.preparation.naming import as_keys, asks_for_all
 
-_MOST_NAMED = 10  # columns in a flag that a note suggests
+_MOST_NAMED = 10  # columns in an argument that a note suggests
 
 
 def choose_columns(
@@ -118,9 +130,10 @@ def choose_columns(
     # New rows for a model may be few, or have nothing in a column.
     may_be_empty = bool(columns) and keep_missing
     if len(table) < 2 and not may_be_empty:
-        raise InputError(f"{table.name} has only one row of data; check --header and --delimiter")
+        raise refusal(f"{table.name} has only one row of data; check ", HEADER, " and ", DELIMITER)
 
-    choice = _Choice(table, flags, missing, find_columns(table, as_keys(literal), "--literal"))
+    literal = find_columns(table, as_keys(literal), Message(Argument("literal")))
+    choice = _Choice(table, flags, missing, literal)
     choice.read(legend, may_be_empty)
     if not keep_missing:
         choice.keep_complete_rows(drop_missing)
@@ -130,6 +143,10 @@ def choose_columns(
     del choice
     pa.default_memory_pool().release_unused()  # the fit works in NumPy, and could not use it
     return dataset
+
+
+def _without_advice(reason: str) -> str:
+    return reason.partition("; ")[0] if isinstance(reason, Message) else reason
 
 
 class _Choice:
@@ -146,7 +163,7 @@ class _Choice:
         self.index = index_column(table)
         self.notes = list(table.notes)
         self.kept = np.ones(len(table), dtype=bool)
-        self.reasons = dict(flags.aside)  # why each column is left out
+        self.reasons = flags.reasons  # why each column is left out
         self.used: dict[str, Any] = {}  # the cells of the others, on every row
         self.marks: dict[str, str] = {}  # the decimal mark of those that are read as numbers
         self.limits: dict[str, tuple[float, float]] = {}
@@ -154,7 +171,7 @@ class _Choice:
 
     @property
     def categories(self) -> list[str]:
-        return [name for name in self.used if self.flags.kinds.get(name) == "--categories"]
+        return [name for name in self.used if self.flags.kinds.get(name) == "categories"]
 
     def read(self, legend: Legend | None, may_be_empty: bool) -> None:
         """Read each column in its role, or find the reason to leave it out."""
@@ -176,9 +193,9 @@ class _Choice:
 
     def _is_read_as_text(self, name: str) -> bool:
         kind = self.flags.kinds.get(name)
-        if kind == "--cyclic":
+        if kind == "cyclic":
             return not self.numbers.read(name).is_numeric
-        return kind == "--categories"
+        return kind == "categories"
 
     def _is_asked_for(self, name: str) -> bool:
         return bool(self.flags.exactly) or name in self.flags.kinds
@@ -191,9 +208,12 @@ class _Choice:
         reading = self.numbers.read(name)
         if not reading.numbers.any():
             reason = why_not_numbers(self.table.columns[name], reading)
-            raise InputError(
-                f"--columns: {quote(name)} has no numbers ({reason}); take it out, or name it in "
-                "--categories or --cyclic"
+            raise refusal(
+                COLUMNS,
+                f": {quote(name)} has no numbers ({reason}); take it out, or name it in ",
+                CATEGORIES,
+                " or ",
+                Argument("cyclic"),
             )
 
     def _why_not_used(self, name: str) -> str | None:
@@ -237,9 +257,10 @@ class _Choice:
         if ends is not None:
             self.limits[name] = ends
         if len(self.used) > limits.MAX_COLUMNS:
-            raise InputError(
+            raise refusal(
                 f"{self.table.name} has more than {limits.MAX_COLUMNS} numeric columns, the limit; "
-                "choose some with --columns"
+                "choose some with ",
+                COLUMNS,
             )
 
     def _assumptions(self, name: str) -> list[str]:
@@ -264,7 +285,7 @@ class _Choice:
             assumptions.append(f"Read numbers like 1{OTHER_MARK[mark]}234 as thousands")
         return assumptions
 
-    def _spelling_notes(self) -> list[str]:
+    def _spelling_notes(self) -> list[Note]:
         columns = defaultdict(list)
         undetected = []
         for name in self.marks:
@@ -274,15 +295,21 @@ class _Choice:
             if cells is not None:
                 word = self.table.columns[name].trimmed()[int(cells.argmax())].as_py()
                 undetected.append(f"{quote(word)} in {quote(name)} as <{self.limits[name][0]:g}")
-        notes = [f"{assumption} in {some(names)}." for assumption, names in columns.items()]
+        notes = [
+            Note("reading", f"{assumption} in {some(names)}.")
+            for assumption, names in columns.items()
+        ]
         if undetected:
-            notes.append(
-                f"Read {some(undetected)}, below a detection limit. Only if such a word means that "
-                "nothing was measured, name it in --missing."
+            fact = f"Read {some(undetected)}, below a detection limit."
+            advice = Message(
+                "Only if such a word means that nothing was measured, name it in ",
+                MISSING_CODES,
+                ".",
             )
+            notes.append(Note("guess", fact, advice))
         return notes
 
-    def _lost_level_notes(self) -> list[str]:
+    def _lost_level_notes(self) -> list[Note]:
         """Name the marks, such as NA for North America, that a category has lost as missing."""
         marks = {}
         for name in self.categories:
@@ -293,8 +320,9 @@ class _Choice:
         if not marks:
             return []
         where = some([f"{quote(mark)} in {quote(name)}" for name, mark in marks.items()])
-        argument = shlex.quote(",".join(marks)) if len(marks) <= _MOST_NAMED else "all"
-        return [f"Read {where} as missing; if that is a level, pass --literal {argument}."]
+        argument = Argument("literal", list(marks) if len(marks) <= _MOST_NAMED else "all")
+        advice = Message("if that is a level, pass ", argument, ".")
+        return [Note("guess", f"Read {where} as missing", advice)]
 
     def keep_complete_rows(self, drop_missing: bool) -> None:
         """Leave out the rows with a missing value if that is allowed, or else refuse them."""
@@ -310,9 +338,10 @@ class _Choice:
             raise self._missing_error(gaps)
 
         dropped = self.table.rows[~self.kept]
-        self.notes.append(
+        fact = (
             f"Dropped {counted(len(dropped), 'row')} with missing values: {some(dropped.tolist())}."
         )
+        self.notes.append(Note("step", fact))
         for name in self.marks:
             if not self._is_asked_for(name) and is_constant(self.used[name][self.kept]):
                 self.reasons[name] = "constant in the rows kept"
@@ -323,23 +352,34 @@ class _Choice:
         if unsaved := [quote(name) for name in gaps if self.table.columns[name].unsaved]:
             where += f"; {some(unsaved)}: {UNSAVED}"
         n_complete = self.kept.sum()
+        drop_missing = Argument("drop_missing", True)
+        keep_missing = replace(AUTO_CLUSTER, in_python="keep_missing=True and AutoCluster")
         if n_complete < 2:
-            return InputError(
+            return refusal(
                 f"missing values ({where}) leave {counted(n_complete, 'complete row')}, too few "
-                "for --drop-missing; use `quadscore cluster` without it, or --exclude columns"
+                "for ",
+                drop_missing,
+                "; use ",
+                keep_missing,
+                " without it, or leave columns out with ",
+                EXCLUDE,
             )
         incomplete = self.table.rows[~self.kept]
-        return InputError(
+        return refusal(
             f"{counted(sum(gaps.values()), 'missing value')} in {len(incomplete):,} of "
-            f"{len(self.table):,} rows ({where}; first in row {incomplete[0]}); use `quadscore "
-            "cluster`, which keeps those rows, or pass --drop-missing to leave them out, or "
-            "--exclude a column"
+            f"{len(self.table):,} rows ({where}; first in row {incomplete[0]}); use ",
+            keep_missing,
+            ", which keeps those rows, or pass ",
+            drop_missing,
+            " to leave them out, or leave a column out with ",
+            EXCLUDE,
         )
 
     def note_what_all_passed_over(self) -> None:
-        """Name the measurements that `--categories all` did not take."""
+        """Name the measurements that `categories="all"` did not take."""
         if names := [quote(name) for name in self.used if name not in self.flags.kinds]:
-            self.notes.append(f"Too many values for a category, so used as numbers: {some(names)}.")
+            fact = f"Too many values for a category, so used as numbers: {some(names)}."
+            self.notes.append(Note("reading", fact))
 
     def _left_out(self) -> dict[str, str]:
         left_out = {
@@ -348,10 +388,19 @@ class _Choice:
             if name in self.reasons and not column.is_padding()
         }
         if not self.used:
-            why = some([f"{quote(name)}: {reason}" for name, reason in left_out.items()])
-            raise InputError(
-                f"{self.table.name} has no numeric column that varies ({why}); check --delimiter "
-                "and --header, or name columns with --columns or --categories"
+            # The advice that follows a reason is given once, at the end.
+            why = some(
+                [f"{quote(name)}: {_without_advice(reason)}" for name, reason in left_out.items()]
+            )
+            raise refusal(
+                f"{self.table.name} has no numeric column that varies ({why}); check ",
+                DELIMITER,
+                " and ",
+                HEADER,
+                ", or name columns with ",
+                COLUMNS,
+                " or ",
+                CATEGORIES,
             )
         return left_out
 
@@ -368,7 +417,7 @@ class _Choice:
             }
         return X
 
-    def _hints(self, X: pd.DataFrame, left_out: dict[str, str]) -> list[str]:
+    def _hints(self, X: pd.DataFrame, left_out: dict[str, str]) -> list[Note]:
         measured = [name for name in self.marks if name in self.used]
         unasked = {
             name: self.numbers.read(name).values[self.marks[name]]
@@ -386,7 +435,7 @@ class _Choice:
         """Put together what has been chosen, and read the weights and the known classes."""
         left_out = self._left_out()
         X = self._frame()
-        notes = self.notes + self._hints(X, left_out)
+        notes = [*self.notes, *self._hints(X, left_out)]
         weights = None
         if self.flags.weights is not None:
             weights = _roles.as_weights(self.numbers, self.flags.weights, self.kept)

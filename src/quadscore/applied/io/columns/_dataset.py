@@ -9,8 +9,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from quadscore.applied.io._errors import InputError
+from quadscore.applied.io._errors import (
+    InputError,
+)
 from quadscore.applied.io._table import Table
+from quadscore.applied.io.columns._flags import REASONS
 from quadscore.applied.io.columns._kinds import naming_column
 from quadscore.applied.io.columns._missing import blank_codes
 from quadscore.applied.io.columns._numbers import Numbers
@@ -35,9 +38,10 @@ class Dataset:
     kept : numpy.ndarray
         Whether each row of the table is in `X`.
     left_out : dict
-        The reason why each other column is not in `X`.
+        The reason why each other column is not in `X`. If an argument left it out, that is one of
+        "--truth", "--weights", "--compare", "--exclude" and "not in --columns".
     notes : list of str
-        What was skipped or assumed, and which flags the user may want.
+        What was skipped or assumed, and which arguments the user may want.
     table : Table
         The whole table, as it was read.
     decimal : str
@@ -70,7 +74,7 @@ class Dataset:
     @cached_property
     def names(self) -> str | None:
         """The left-out column that names the rows, such as one of countries or ids, or None."""
-        taken = ("--truth", "--weights")
+        taken = (REASONS["truth"], REASONS["weights"])
         spare = [name for name, reason in self.left_out.items() if reason not in taken]
         return naming_column(self.table, spare)
 

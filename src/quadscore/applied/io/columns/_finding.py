@@ -6,7 +6,12 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from functools import partial
 
-from quadscore.applied.io._errors import InputError, one_line, quote, some
+from quadscore.applied.io._errors import (
+    one_line,
+    quote,
+    refusal,
+    some,
+)
 from quadscore.applied.io._table import Table
 from quadscore.applied.preparation.checks import folded
 from quadscore.applied.preparation.naming import ALL, find_range
@@ -53,7 +58,7 @@ def find_column(table: Table, wanted: str, flag: str) -> str:
     near = [by_lower_case[match] for match in get_close_matches(wanted.casefold(), by_lower_case)]
     listed = some([quote(name) for name in near or names], most=10)
     hint = f"did you mean {listed}?" if near else f"the {len(names)} columns are {listed}"
-    raise InputError(f"{flag}: there is no column {quote(wanted)}; {hint}")
+    raise refusal(flag, f": there is no column {quote(wanted)}; {hint}")
 
 
 def find_columns(table: Table, wanted: Iterable[str], flag: str) -> list[str]:

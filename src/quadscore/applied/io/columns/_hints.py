@@ -1,17 +1,19 @@
-"""Notes on columns that may be in the wrong role, each with the flag that would change it."""
+"""Notes on columns that may be in the wrong role, each with the argument that would change it."""
 
 from __future__ import annotations
 
 import re
-import shlex
 
 import numpy as np
 
 from quadscore._support import limits
-from quadscore.applied.io._errors import quote
+from quadscore.applied.io._errors import (
+    quote,
+)
 from quadscore.applied.io._spelling import matches
 from quadscore.applied.io._table import Column, Table
 from quadscore.applied.io.columns._kinds import SAMPLE_CELLS, sample_of
+from quadscore.applied.notes import Argument, Message, Note
 from quadscore.applied.preparation import labels
 from quadscore.applied.preparation.checks import words_of
 from quadscore.applied.preparation.faces import FACES, face_of
@@ -75,7 +77,7 @@ def _describes_rows(name: str) -> bool:
     return not _COLLECTION.fullmatch(words_of(name))
 
 
-def suspects(table: Table, measurements: dict[str, np.ndarray]) -> list[str]:
+def suspects(table: Table, measurements: dict[str, np.ndarray]) -> list[Note]:
     """Warn of the columns that stay in the fit as measurements, but may hold labels."""
     whole = {}
     for name, values in measurements.items():
@@ -86,21 +88,22 @@ def suspects(table: Table, measurements: dict[str, np.ndarray]) -> list[str]:
 
     notes = []
     for name, values in whole.items():
+        exclude = Argument("exclude", [name])
         if name == names[0] and (values[1:] > values[:-1]).all():
-            notes.append(f"{quote(name)} rises in every row; if it is an id, --exclude it.")
+            advice = Message("if it is an id, pass ", exclude, ".")
+            notes.append(Note("doubt", f"{quote(name)} rises in every row", advice))
             continue
         kind = _suspicion(name, table.columns[name], values, name in (names[0], names[-1]))
         if kind is None and _may_identify(name, table, serial):
             kind = "identifiers"
         if kind is None:
             continue
-        argument = shlex.quote(name)
-        flags = f"--exclude {argument}"
+        remedy = Message(exclude)
         if kind == "classes" and _describes_rows(name):
-            flags = f"--truth {argument}, --categories {argument} or {flags}"
-        notes.append(
-            f"{quote(name)} is used as a measurement, but may hold {kind}; if so, pass {flags}."
-        )
+            as_category = Argument("categories", [name])
+            remedy = Message(Argument("truth", name), ", ", as_category, " or ", exclude)
+        fact = f"{quote(name)} is used as a measurement, but may hold {kind}"
+        notes.append(Note("doubt", fact, Message("if so, pass ", remedy, ".")))
     return notes
 
 
@@ -114,22 +117,21 @@ def _face(column: Column) -> str | None:
     return None if is_duration else faces.pop()
 
 
-def clock_hints(table: Table, left_out: dict[str, str]) -> list[str]:
-    """Point to --cyclic for each column that was left out, and holds times, months or days."""
+def clock_hints(table: Table, left_out: dict[str, str]) -> list[Note]:
+    """Point to `cyclic` for each column that was left out, and holds times, months or days."""
     notes = []
     for name, reason in left_out.items():
         if not reason.startswith(("text", "dates", "categories")):
             continue
         if face := _face(table.columns[name]):
-            notes.append(
-                f"{quote(name)} holds {_ON_FACE[face]}, and is left out; to let it take part, "
-                f"pass --cyclic {shlex.quote(name)}={FACES[face]}."
-            )
+            fact = f"{quote(name)} holds {_ON_FACE[face]}, and is left out"
+            argument = Argument("cyclic", {name: FACES[face]})
+            notes.append(Note("doubt", fact, Message("to let it take part, pass ", argument, ".")))
     return notes
 
 
-def category_hints(table: Table, left_out: dict[str, str]) -> list[str]:
-    """Point to --categories, if several columns of text have a few repeated values.
+def category_hints(table: Table, left_out: dict[str, str]) -> list[Note]:
+    """Point to `categories`, if several columns of text have a few repeated values.
 
     A lone one is as likely a batch or the known classes, and the clusters would just repeat it.
     """
@@ -145,8 +147,9 @@ def category_hints(table: Table, left_out: dict[str, str]) -> list[str]:
             names.append(name)
     if len(names) < 2:
         return []
-    argument = shlex.quote(",".join(names)) if len(names) <= _MOST_NAMED else "all"
-    return [
-        "Columns of text are left out. To cluster on those that describe the rows, and not how "
-        f"they were collected, pass --categories {argument}."
-    ]
+    advice = Message(
+        "To cluster on those that describe the rows, and not how they were collected, pass ",
+        Argument("categories", names if len(names) <= _MOST_NAMED else "all"),
+        ".",
+    )
+    return [Note("doubt", "Columns of text are left out.", advice)]

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import re
-import shlex
 
 import numpy as np
 import pyarrow as pa
 
-from quadscore.applied.io._errors import RECALCULATE, quote
+from quadscore.applied.io._errors import (
+    COLUMNS,
+    RECALCULATE,
+    quote,
+)
 from quadscore.applied.io._spelling import DATE, MISSING, WITHHELD, among, matches
 from quadscore.applied.io._table import Column, Table
 from quadscore.applied.io.columns._parsing import ParsedColumn, read_column
+from quadscore.applied.notes import Argument, Message
 from quadscore.applied.preparation.labels import finite, is_whole, label_in
 from quadscore.applied.preparation.levels import has_few_values
 
@@ -19,7 +23,7 @@ UNSAVED = f"formulas with no saved values; {RECALCULATE}"
 SAMPLE_CELLS = 2000
 _DATE_NAME = re.compile(r"(?i)(.*[\W_])?(date|datetime|timestamp)")
 _FIRST_DATE = 10_000  # a spreadsheet's count of days for 1927
-_KEEP = "--columns keeps it"
+_KEEP = Message(COLUMNS, " keeps it")
 _DISTINCT_NAMES = 0.9  # the share of the rows that a column of names tells apart
 _LONGEST_NAME = 80  # characters, in the median; longer cells are sentences
 
@@ -71,13 +75,15 @@ def why_not_measured(
     name: str, column: Column, reading: ParsedColumn, is_index: bool
 ) -> str | None:
     """Name the kind of label that a numeric column holds, if it holds one."""
-    for_classes = f"--truth {shlex.quote(name)} compares with them, and --columns keeps them"
+    for_classes = Message(
+        Argument("truth", name), " compares with them, and ", COLUMNS, " keeps them"
+    )
     if column.declared == "categories":
-        return f"categories; {for_classes}"
+        return Message("categories; ", for_classes)
     if column.declared in ("text", "dates"):
-        return f"{column.declared}, as the file declares; {_KEEP}"
+        return Message(f"{column.declared}, as the file declares; ", _KEEP)
     if _is_mostly_withheld(column, reading):
-        return f"mostly missing; {_KEEP}"
+        return Message("mostly missing; ", _KEEP)
     values = reading.likely_values
     if _DATE_NAME.fullmatch(name) and _FIRST_DATE < finite(values).min(initial=np.inf) < np.inf:
         return "dates"
@@ -87,8 +93,10 @@ def why_not_measured(
     if label is None:
         return None
     if label.kind == "classes":
-        return f"classes; {for_classes}"
-    return f"{label.kind}, {label.evidence}; {_KEEP}" if label.evidence else label.kind
+        return Message("classes; ", for_classes)
+    if label.evidence:
+        return Message(f"{label.kind}, {label.evidence}; ", _KEEP)
+    return label.kind
 
 
 def could_be_category(column: Column) -> bool:

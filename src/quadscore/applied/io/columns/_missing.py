@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import shlex
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
@@ -11,10 +10,16 @@ import numpy as np
 import pyarrow as pa
 
 from quadscore._support.words import counted
-from quadscore.applied.io._errors import one_line, quote, some
+from quadscore.applied.io._errors import (
+    MISSING_CODES,
+    one_line,
+    quote,
+    some,
+)
 from quadscore.applied.io._spelling import among
 from quadscore.applied.io._table import Column, Table
 from quadscore.applied.io.columns._finding import find_column
+from quadscore.applied.notes import Argument, Message, Note
 from quadscore.applied.preparation.bounds import UNDETECTED
 from quadscore.applied.preparation.checks import spelt
 from quadscore.applied.preparation.codes import likely_codes
@@ -36,10 +41,10 @@ def split_codes(missing: Sequence[str | float]) -> list[tuple[str, str]]:
 
 
 def codes_by_column(table: Table, missing: Sequence[str | float]) -> dict[str, list[str]]:
-    """Return each column's codes for missing values, from the entries of --missing."""
+    """Return each column's codes for missing values, from the entries of `missing`."""
     codes: dict[str, list[str]] = {name: [] for name in table.columns}
     for wanted, code in split_codes(missing):
-        names = [find_column(table, wanted, "--missing")] if wanted else table.columns
+        names = [find_column(table, wanted, Message(MISSING_CODES))] if wanted else table.columns
         for name in names:
             codes[name].append(code)
     return codes
@@ -66,16 +71,18 @@ def blank_codes(
     return values
 
 
-def code_notes(tally: Counter[str]) -> list[str]:
-    """Say how many cells each code of --missing has blanked, and warn of one that means "low"."""
+def code_notes(tally: Counter[str]) -> list[Note]:
+    """Say how many cells each code of `missing` has blanked, and warn of one that means "low"."""
     notes = []
     for code, count in tally.items():
-        notes.append(f"Read {quote(code)} as missing in {counted(count, 'cell')}.")
+        notes.append(Note("reading", f"Read {quote(code)} as missing in {counted(count, 'cell')}."))
         if count and re.match(UNDETECTED, code):
-            notes.append(
-                f"If {quote(code)} means not detected, take it out of --missing: those values are "
-                "then known to be low, and as gaps they can hide a whole group."
+            advice = Message(
+                "if so, take it out of ",
+                MISSING_CODES,
+                ": those values are then known to be low, and as gaps they can hide a whole group.",
             )
+            notes.append(Note("doubt", f"{quote(code)} may mean not detected", advice))
     return notes
 
 
@@ -104,34 +111,33 @@ def _non_answers(values: np.ndarray, labels: dict[float, str]) -> list[float]:
     return sorted(codes)
 
 
-def _flag(codes: Sequence[float], names: list[str]) -> str:
-    """Spell --missing for these codes in these columns or, given none, in all."""
+def _as_missing(codes: Sequence[float], names: list[str]) -> Argument:
+    """The argument that makes these codes missing in these columns or, given none, in all."""
     prefixes = [f"{name}=" for name in names] or [""]
-    entries = [prefix + spelt(code) for prefix in prefixes for code in codes]
-    return "--missing " + shlex.quote(",".join(entries))
+    return Argument("missing", [prefix + spelt(code) for prefix in prefixes for code in codes])
 
 
-def _labelled_warning(labels: dict[float, str], names: list[str]) -> str:
+def _labelled_warning(labels: dict[float, str], names: list[str]) -> Note:
     meanings = " and ".join(f'{spelt(code)} "{one_line(labels[code])}"' for code in labels)
-    return (
-        f"In {some([quote(name) for name in names])}, the fit takes {meanings} for measured "
-        f"values; to make them missing, pass {_flag(list(labels), names)}."
-    )
+    where = some([quote(name) for name in names])
+    fact = f"In {where}, the fit takes {meanings} for measured values"
+    advice = Message("to make them missing, pass ", _as_missing(list(labels), names), ".")
+    return Note("doubt", fact, advice)
 
 
-def _bare_warning(code: float, names: list[str], columns: dict[str, np.ndarray]) -> str:
+def _bare_warning(code: float, names: list[str], columns: dict[str, np.ndarray]) -> Note:
     n_cells = sum(int((columns[name] == code).sum()) for name in names)
     is_real_elsewhere = any((columns[name] == code).any() for name in columns if name not in names)
-    flag = _flag([code], names if is_real_elsewhere else [])
-    return (
+    argument = _as_missing([code], names if is_real_elsewhere else [])
+    fact = (
         f"{spelt(code)} fills {counted(n_cells, 'cell')} of "
-        f"{some([quote(name) for name in names])} and lies apart from the other values; if it is "
-        f"a code for a missing value, pass {flag}."
+        f"{some([quote(name) for name in names])} and lies apart from the other values"
     )
+    return Note("doubt", fact, Message("if it is a code for a missing value, pass ", argument, "."))
 
 
-def code_warnings(table: Table, columns: dict[str, np.ndarray]) -> list[str]:
-    """Name each likely code in these columns, with the flag that makes it missing."""
+def code_warnings(table: Table, columns: dict[str, np.ndarray]) -> list[Note]:
+    """Name each likely code in these columns, with the argument that makes it missing."""
     # Columns that share their codes share a warning.
     labelled: dict[tuple[tuple[float, str], ...], list[str]] = defaultdict(list)
     bare: dict[float, list[str]] = defaultdict(list)

@@ -9,10 +9,15 @@ from functools import cached_property
 import numpy as np
 
 from quadscore._support import limits
-from quadscore.applied.io._errors import InputError, quote
+from quadscore.applied.io._errors import (
+    InputError,
+    quote,
+    refusal,
+)
 from quadscore.applied.io._spelling import matches
 from quadscore.applied.io._table import Table
 from quadscore.applied.io.columns._parsing import OTHER_MARK, ParsedColumn, read_column
+from quadscore.applied.notes import Argument
 
 # Eurostat ends its first heading so, and only there is the "s" of "5 s" known to be no unit.
 _EUROSTAT = re.compile(r"(?i)\\time(_period)?$")
@@ -92,7 +97,10 @@ class Numbers:
         i = int(cells.argmax())
         cell = quote(self.table.columns[name].trimmed()[i].as_py())
         values = self.read(name).values
-        return InputError(
-            f"row {self.table.rows[i]}, column {quote(name)}: {cell} is ambiguous; pass "
-            f"--decimal . to read it as {values['.'][i]:g} or --decimal , for {values[','][i]:g}"
+        return refusal(
+            f"row {self.table.rows[i]}, column {quote(name)}: {cell} is ambiguous; pass ",
+            Argument("decimal", "."),
+            f" to read it as {values['.'][i]:g} or ",
+            Argument("decimal", ","),
+            f" for {values[','][i]:g}",
         )

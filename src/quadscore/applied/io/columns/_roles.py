@@ -10,12 +10,18 @@ import pandas as pd
 
 from quadscore._support.words import counted
 from quadscore.applied.io._bytes import nulled
-from quadscore.applied.io._errors import InputError, quote
+from quadscore.applied.io._errors import (
+    EXCLUDE,
+    MISSING_CODES,
+    quote,
+    refusal,
+)
 from quadscore.applied.io._spelling import MISSING, NOT_AVAILABLE, among
 from quadscore.applied.io._table import Column, Table
 from quadscore.applied.io.columns._missing import blank_codes
 from quadscore.applied.io.columns._numbers import Numbers
 from quadscore.applied.io.columns._parsing import ParsedColumn
+from quadscore.applied.notes import Argument, Message, Note
 from quadscore.applied.preparation.bounds import bound_undetected, censored
 from quadscore.applied.preparation.checks import spelt
 from quadscore.applied.preparation.weights import checked_weights
@@ -34,16 +40,22 @@ def _refuse_bad_cells(numbers: Numbers, name: str, excused: np.ndarray) -> None:
     if np.isinf(reading.values[mark][i]):
         cause = "is not finite"
     elif reading.numbers[i]:
-        cause = f"is not a number with the decimal mark '{mark}' (see --decimal)"
+        cause = Message(
+            f"is not a number with the decimal mark '{mark}' (see ", Argument("decimal"), ")"
+        )
     else:
         cause = "is not a number"
     if len(bad) > 1:
-        cause += f", the first of {len(bad):,} bad cells"
+        cause = Message(cause, f", the first of {len(bad):,} bad cells")
     cell = quote(numbers.table.columns[name].trimmed()[i].as_py())
-    raise InputError(
-        f"row {numbers.table.rows[i]}, column {quote(name)}: {cell} {cause}; correct it, or "
-        "--exclude the column; write a value past a limit as <2.4 or >100, and only if nothing "
-        "is known of it, blank the cell or name its code with --missing"
+    raise refusal(
+        f"row {numbers.table.rows[i]}, column {quote(name)}: {cell} ",
+        cause,
+        "; correct it, or leave the column out with ",
+        EXCLUDE,
+        "; write a value past a limit as <2.4 or >100, and only if nothing is known of it, blank "
+        "the cell or name its code with ",
+        MISSING_CODES,
     )
 
 
@@ -87,9 +99,10 @@ def as_classes(
     text = table.columns[name].trimmed().filter(kept)
     blank = among(text, NOT_AVAILABLE.union(codes))
     if blank.all():
-        raise InputError(f"--truth: column {quote(name)} is empty")
+        raise refusal(Argument("truth"), f": column {quote(name)} is empty")
     if blank.any():
-        notes.append(f"{quote(name)} is blank or NA in {counted(blank.sum(), 'row')}.")
+        fact = f"{quote(name)} is blank or NA in {counted(blank.sum(), 'row')}."
+        notes.append(Note("reading", fact))
     classes = text.to_numpy(zero_copy_only=False)
     classes[blank] = None
     return classes
@@ -115,4 +128,4 @@ def as_weights(numbers: Numbers, name: str, kept: np.ndarray) -> np.ndarray:
     try:
         return checked_weights(weights, len(weights), numbers.table.rows[kept])
     except ValueError as error:
-        raise InputError(f"--weights {quote(name)}: {error}") from None
+        raise refusal(Argument("weights"), f" {quote(name)}: ", error.args[0]) from None

@@ -10,9 +10,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from quadscore._support.words import counted
-from quadscore.applied.io._errors import quote, some
+from quadscore.applied.io._errors import (
+    quote,
+    some,
+)
 from quadscore.applied.io._spelling import SHEET_ERROR, is_number, is_word, matches
 from quadscore.applied.io.formats._split import each_line, reader
+from quadscore.applied.notes import Note
 
 _LONGEST = 100_000  # characters of a line that are looked at
 _TOP_LINES = 1000
@@ -119,12 +123,11 @@ def find_comments(
         rows = (np.flatnonzero(comments) + 1).tolist()
         noun = "row" if len(rows) == 1 else "rows"
         example = quote(lines[rows[0] - 1].as_py())
-        notes.append(f"Skipped {counted(len(rows), 'comment')} in {noun} {some(rows)} ({example}).")
+        fact = f"Skipped {counted(len(rows), 'comment')} in {noun} {some(rows)} ({example})."
+        notes.append(Note("reading", fact))
     n_leading = (~marked).argmax()  # marked lines at the top, which may hold the header
     named = [number for number in named if number > n_leading]
     if 0 < len(named) < len(lines) / 10:
-        notes.append(
-            f"Read {counted(len(named), 'row')} with a leading # as data: {some(named)}; "
-            "a space after the # makes a row a comment."
-        )
+        fact = f"Read {counted(len(named), 'row')} with a leading # as data: {some(named)}"
+        notes.append(Note("reading", fact, "a space after the # makes a row a comment."))
     return comments

@@ -12,12 +12,18 @@ import numpy as np
 import pyarrow as pa
 
 from quadscore.applied.io._bytes import as_bytes, as_lines
-from quadscore.applied.io._errors import InputError, quote
+from quadscore.applied.io._errors import (
+    DELIMITER,
+    InputError,
+    quote,
+    refusal,
+)
 from quadscore.applied.io._spelling import is_number, is_word, matches
 from quadscore.applied.io._table import check_size
 from quadscore.applied.io.formats._comments import find_comments, starts_with_hash
 from quadscore.applied.io.formats._split import each_line, reader, split_lines
 from quadscore.applied.io.layout._grid import Grid
+from quadscore.applied.notes import Argument
 
 ONE_COLUMN = "\x1f"  # a delimiter that no file holds
 _CANDIDATES = "\t;|, "  # a tie goes to the one least likely to stand inside a cell
@@ -103,9 +109,12 @@ def _splits_numbers(
         return True
     example = next((line for line in numbers if delimiter in line), numbers[0])
     spelt = "space" if delimiter == " " else delimiter
-    raise InputError(
-        f"{quote(example)} could be one number or several columns; pass --delimiter {spelt} for "
-        "columns or --delimiter tab for one column"
+    raise refusal(
+        f"{quote(example)} could be one number or several columns; pass ",
+        Argument("delimiter", spelt),
+        " for columns or ",
+        Argument("delimiter", "tab"),
+        " for one column",
     )
 
 
@@ -137,7 +146,7 @@ def _from_flag(delimiter: str) -> str:
     names = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
     delimiter = names.get(delimiter.lower(), delimiter)
     if len(delimiter) != 1 or delimiter in '"\r\n':
-        raise InputError(f"--delimiter takes one character, tab or space, not {quote(delimiter)}")
+        raise refusal(DELIMITER, f" takes one character, tab or space, not {quote(delimiter)}")
     return delimiter
 
 

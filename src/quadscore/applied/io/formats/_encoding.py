@@ -6,7 +6,12 @@ import codecs
 import re
 
 from quadscore._support.words import counted
-from quadscore.applied.io._errors import InputError, quote
+from quadscore.applied.io._errors import (
+    ENCODING,
+    quote,
+    refusal,
+)
+from quadscore.applied.notes import Message, Note
 
 _MARKS = (  # UTF-32 first: its little-endian mark starts with UTF-16's
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
@@ -39,16 +44,14 @@ def _guess(data: bytes, notes: list[str]) -> str:
     damaged = text.count("\ufffd")
     not_ascii = len(text) - len(text.encode("ascii", "ignore"))
     if not_ascii > 2 * damaged:
-        notes.append(
-            f"Read the file as UTF-8, replacing {counted(damaged, 'invalid character')}; "
-            "if names look wrong, pass --encoding."
-        )
+        fact = f"Read the file as UTF-8, replacing {counted(damaged, 'invalid character')}"
+        notes.append(Note("reading", fact, Message("if names look wrong, pass ", ENCODING, ".")))
         return text
     # Code pages agree on digits and delimiters, so a wrong guess garbles only text.
-    notes.append(
-        "The file is not UTF-8 and was read as Windows-1252; "
-        "if names look wrong, pass --encoding (such as cp1250, cp1251 or shift_jis)."
+    advice = Message(
+        "if names look wrong, pass ", ENCODING, " (such as cp1250, cp1251 or shift_jis)."
     )
+    notes.append(Note("reading", "The file is not UTF-8 and was read as Windows-1252", advice))
     try:
         return data.decode("cp1252")
     except UnicodeDecodeError:
@@ -57,8 +60,8 @@ def _guess(data: bytes, notes: list[str]) -> str:
 
 def _refuse_binary(head: str) -> None:
     if len(_CONTROL.findall(head)) > len(head) / 50:
-        raise InputError(
-            "the file is binary, and in no format that is read; if it is text, pass --encoding"
+        raise refusal(
+            "the file is binary, and in no format that is read; if it is text, pass ", ENCODING
         )
 
 
@@ -79,15 +82,13 @@ def to_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
         text = _without_padding(data.decode(encoding) if encoding else _guess(data, notes))
         data = text.encode()
     except LookupError:
-        raise InputError(
-            f"--encoding {quote(str(encoding))} is unknown; try utf-8, utf-16 or cp1252"
+        raise refusal(
+            ENCODING, f" {quote(str(encoding))} is unknown; try utf-8, utf-16 or cp1252"
         ) from None
     except ValueError:
-        raise InputError(
-            f"the file is not valid {encoding}; name another with --encoding"
-        ) from None
+        raise refusal(f"the file is not valid {encoding}; name another with ", ENCODING) from None
     _refuse_binary(text[:4096])
     if "\x00" in text:
         row = text.count("\n", 0, text.index("\x00")) + 1
-        raise InputError(f"row {row} holds a NUL byte; save the file again, or check --encoding")
+        raise refusal(f"row {row} holds a NUL byte; save the file again, or check ", ENCODING)
     return data

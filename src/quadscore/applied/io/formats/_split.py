@@ -12,9 +12,13 @@ import pyarrow.compute as pc
 
 from quadscore._support.words import counted
 from quadscore.applied.io._bytes import as_bytes, as_lines, as_text, find, is_any, without
-from quadscore.applied.io._errors import InputError
+from quadscore.applied.io._errors import (
+    DELIMITER,
+    refusal,
+)
 from quadscore.applied.io._table import check_cells, check_size
 from quadscore.applied.io.layout._grid import Grid
+from quadscore.applied.notes import Note
 
 _SPACES = " \t\r\n\v\f\u00a0\u2009\u202f\u3000"
 _BATCH_LINES = 1000
@@ -52,9 +56,10 @@ def _rows(
     except csv.Error:
         if strict:
             raise
-        raise InputError(
+        raise refusal(
             f"row {numbers[done]} has an unclosed quote or a cell of more than "
-            f"{csv.field_size_limit():,} characters; correct it, or check --delimiter"
+            f"{csv.field_size_limit():,} characters; correct it, or check ",
+            DELIMITER,
         ) from None
 
 
@@ -220,8 +225,9 @@ def split_lines(
     check_size(0, width)
     grid, spans = _split(lines, numbers, delimiter, width)
     if spans:
-        notes.append(
+        fact = (
             f"A quoted cell runs over several lines in {counted(len(spans), 'row')}, first in row "
             f"{spans[0]}; rows are numbered by their line in the file."
         )
+        notes.append(Note("reading", fact))
     return grid

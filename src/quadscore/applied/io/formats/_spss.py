@@ -13,10 +13,16 @@ import pyarrow as pa
 
 from quadscore._support import limits
 from quadscore._support.words import counted
-from quadscore.applied.io._errors import InputError, quote, reading_as, some
+from quadscore.applied.io._errors import (
+    InputError,
+    quote,
+    reading_as,
+    some,
+)
 from quadscore.applied.io._table import Column, Table, as_written, check_size
 from quadscore.applied.io.formats._coded import as_microseconds, coded_column, counted_dates
 from quadscore.applied.io.formats._typed import column_from_series, table_from_columns
+from quadscore.applied.notes import Note
 
 # SPSS holds dates, times and durations as counts of seconds, and only the format tells them apart.
 _MOMENT = re.compile(r"DATETIME|YMDHMS")
@@ -67,7 +73,7 @@ def _read_sav_bytewise(path: str, notes: list[str]) -> tuple[pd.DataFrame, Any]:
         labels.update({code: mended(label) for code, label in labels.items()})
     if invalid:
         texts = f"{counted(len(invalid), 'text')} with a byte that is not UTF-8"
-        notes.append(f"Read {texts} as Latin-1: {some(invalid, most=3)}.")
+        notes.append(Note("reading", f"Read {texts} as Latin-1: {some(invalid, most=3)}."))
     return frame, about
 
 

@@ -18,7 +18,14 @@ from typing import Any
 import numpy as np
 
 from quadscore._support.words import counted
-from quadscore.applied.io._errors import RECALCULATE, InputError, quote, reading_as, some
+from quadscore.applied.io._errors import (
+    RECALCULATE,
+    InputError,
+    quote,
+    reading_as,
+    refusal,
+    some,
+)
 from quadscore.applied.io._spelling import is_number
 from quadscore.applied.io._table import (
     Kind,
@@ -30,6 +37,7 @@ from quadscore.applied.io._table import (
 from quadscore.applied.io.formats._sheets import Extras, inspect_ods, inspect_xls, shown
 from quadscore.applied.io.formats._xlsx import inspect_xlsx
 from quadscore.applied.io.layout._grid import Grid
+from quadscore.applied.notes import Argument, Message, Note
 
 XLS = b"\xd0\xcf\x11\xe0"
 _SAMPLE_ROWS = 200
@@ -137,14 +145,14 @@ class _Sheet:
 
 
 def _named(titles: list[str], wanted: str) -> str:
-    """Return the title that --sheet gives: as it is, in lower case, or as a number from 1."""
+    """Return the title that `sheet` gives: as it is, in lower case, or as a number from 1."""
     in_lower_case = [title.lower() for title in titles]
     as_numbers = [str(i + 1) for i in range(len(titles))]
     for spellings in (titles, in_lower_case, as_numbers):
         if wanted in spellings:
             return titles[spellings.index(wanted)]
     listed = some([quote(title) for title in titles], most=10)
-    raise InputError(f"--sheet {quote(wanted)} is not in the workbook, which has {listed}")
+    raise refusal(Argument("sheet"), f" {quote(wanted)} is not in the workbook, which has {listed}")
 
 
 def _with_data(book: Any, inspect: _Inspect, titles: list[str]) -> tuple[list[str], _Sheet | None]:
@@ -180,9 +188,10 @@ def _pick(book: Any, inspect: _Inspect, wanted: str | int | None, notes: list[st
         full, opened = _with_data(book, inspect, hidden)
     if len(full) > 1:
         listed = some([quote(title) for title in full], most=10)
-        raise InputError(f"several sheets hold data ({listed}); choose one with --sheet")
+        raise refusal(f"several sheets hold data ({listed}); choose one with ", Argument("sheet"))
     title = full[0] if full else titles[0]
-    notes.append(f"Read sheet {quote(title)} of {len(titles)}; --sheet picks another.")
+    advice = Message(Argument("sheet"), " picks another.")
+    notes.append(Note("reading", f"Read sheet {quote(title)} of {len(titles)}", advice))
     return opened or _Sheet(book, title, inspect)
 
 
@@ -217,5 +226,5 @@ def read_workbook(data: bytes, sheet: str | int | None, notes: list[str]) -> Gri
         formulas = f"{counted(len(blank), 'formula')} with no saved value ({some(blank, most=3)})"
         if Kind.NUMBER not in kinds and len(grid) < 2:
             raise InputError(f"the sheet has no numbers, and {formulas}; {RECALCULATE}")
-        notes.append(f"Read {formulas} as blank; {RECALCULATE}.")
+        notes.append(Note("reading", f"Read {formulas} as blank", f"{RECALCULATE}."))
     return grid

@@ -5,12 +5,20 @@ from __future__ import annotations
 import numpy as np
 
 from quadscore._support.words import counted
-from quadscore.applied.io._errors import InputError, quote, some
+from quadscore.applied.io._errors import (
+    DELIMITER,
+    HEADER,
+    InputError,
+    quote,
+    refusal,
+    some,
+)
 from quadscore.applied.io._spelling import is_word, matches
 from quadscore.applied.io._table import Column, check_size
 from quadscore.applied.io.layout._footer import find_footer
 from quadscore.applied.io.layout._grid import Grid
 from quadscore.applied.io.layout._header import Head, find_header
+from quadscore.applied.notes import Message, Note
 
 
 def _has_row_names(grid: Grid, body: slice, names: int) -> bool:
@@ -30,9 +38,12 @@ def _check_widths(head: Head, body: slice, width: int, needed: int) -> None:
         wrong |= grid.overflows(body, width)
     if wrong.any():
         i = int(wrong.argmax())
-        raise InputError(
+        raise refusal(
             f"row {grid.numbers[body][i]} has {counted(widths[i], 'cell')} where the table has "
-            f"{width}; correct the row, or check --delimiter and --header"
+            f"{width}; correct the row, or check ",
+            DELIMITER,
+            " and ",
+            HEADER,
         )
 
 
@@ -42,7 +53,7 @@ def _skipped(grid: Grid, rows: list[int], where: str) -> list[str]:
     noun = "row" if len(rows) == 1 else "rows"
     numbers = some([grid.numbers[i] for i in rows])
     example = quote(" ".join(grid.row(rows[0])))
-    return [f"Skipped {noun} {numbers} {where} ({example})."]
+    return [Note("reading", f"Skipped {noun} {numbers} {where} ({example}).")]
 
 
 def _skipping_notes(grid: Grid, position: int | None, body: slice) -> list[str]:
@@ -52,17 +63,19 @@ def _skipping_notes(grid: Grid, position: int | None, body: slice) -> list[str]:
     numbers = grid.numbers[body]
     n_empty = np.count_nonzero((grid.empty > numbers[0]) & (grid.empty < numbers[-1]))
     if n_empty:
-        notes.append(f"Skipped {counted(int(n_empty), 'empty row')}.")
+        notes.append(Note("reading", f"Skipped {counted(int(n_empty), 'empty row')}."))
     return notes
 
 
 def _header_notes(head: Head, position: int | None, start: int) -> list[str]:
     """Say which row was taken as the header, unless that is simply a first row of names."""
     if position is None:
-        return ["Found no header, so columns are named by position; --header sets one."]
+        fact = "Found no header, so columns are named by position"
+        return [Note("reading", fact, Message(HEADER, " sets one."))]
     if position == 0 and start == 1 and not head.numbers(position):
         return []
-    return [f"Took row {head.grid.numbers[position]} as the header; --header sets another."]
+    fact = f"Took row {head.grid.numbers[position]} as the header"
+    return [Note("reading", fact, Message(HEADER, " sets another."))]
 
 
 def _headings(grid: Grid, position: int) -> list[str]:
@@ -87,7 +100,8 @@ def _for_every_column(head: Head, headings: list[str], body: slice, notes: list[
     else:
         if headings and _has_row_names(grid, body, len(headings)):
             headings = ["", *headings]
-            notes.append("The header is one name short, so the first column is read as row names.")
+            fact = "The header is one name short, so the first column is read as row names."
+            notes.append(Note("reading", fact))
         width = len(headings) or head.width
         # Some programs omit blank cells at the end of a row; that is safe only for text.
         needed = max((j + 1 for j in head.numeric if j < width), default=1)
@@ -107,7 +121,7 @@ def cut_table(
     position, start = find_header(head, header)
     stop = find_footer(head, start, notes)
     if start >= stop:
-        raise InputError("the file has a header and no rows; check --header and --delimiter")
+        raise refusal("the file has a header and no rows; check ", HEADER, " and ", DELIMITER)
     body = slice(start, stop)
     notes += _skipping_notes(grid, position, body)
     if header is None:

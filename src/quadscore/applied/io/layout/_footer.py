@@ -8,11 +8,14 @@ from collections.abc import Callable
 import numpy as np
 import pyarrow.compute as pc
 
-from quadscore.applied.io._errors import quote
+from quadscore.applied.io._errors import (
+    quote,
+)
 from quadscore.applied.io._spelling import WITHHELD, is_number, is_word
 from quadscore.applied.io._table import Column
 from quadscore.applied.io.columns._parsing import read_column
 from quadscore.applied.io.layout._header import Head
+from quadscore.applied.notes import Note
 
 _MOST_ROWS = 20
 _FOOTNOTE = re.compile(r":|^[*†]|(\S+ ){4}.*[a-z]\.$")  # a colon, a mark or a sentence
@@ -115,9 +118,10 @@ def find_footer(head: Head, start: int, notes: list[str]) -> int:
             break
     while stop < len(grid) and _belies_its_label(head, stop, start):
         label = quote(_first_filled(grid.row(stop)))
-        notes.append(
+        fact = (
             f"Read row {grid.numbers[stop]} as data: it is labelled {label}, but its numbers "
             "do not summarise the rows above."
         )
+        notes.append(Note("reading", fact))
         stop += 1
     return stop

@@ -9,9 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quadscore.applied.io._errors import InputError, quote
+from quadscore.applied.io._errors import (
+    DELIMITER,
+    InputError,
+    quote,
+    refusal,
+)
 from quadscore.applied.io._spelling import MISSING, is_number, is_word
 from quadscore.applied.io.layout._grid import Grid
+from quadscore.applied.notes import Argument
 from quadscore.applied.preparation.bounds import UNDETECTED
 
 _SAMPLE_ROWS = 200
@@ -85,9 +91,12 @@ class Head:
         """Return the error for a row that could be either the header or data."""
         number = self.grid.numbers[i]
         shown = quote(", ".join(self.rows[i]))
-        return InputError(
-            f"row {number} ({shown}) could be the header or data; "
-            f"pass --header {number} if it is the header, or --header 0 if there is none"
+        return refusal(
+            f"row {number} ({shown}) could be the header or data; pass ",
+            Argument("header", int(number)),
+            " if it is the header, or ",
+            Argument("header", 0),
+            " if there is none",
         )
 
 
@@ -226,9 +235,11 @@ def _best_header(head: Head, named: list[int]) -> int:
     # A first data row whose numbers are all spoilt looks just like the header above it.
     above, number = head.grid.numbers[[best - 1, best]]
     if ranks[best - 1] == ranks[best] and above == number - 1 and head.width > 1:
-        raise InputError(
-            f"row {above} or row {number} could be the header; "
-            f"pass --header {above} or --header {number}"
+        raise refusal(
+            f"row {above} or row {number} could be the header; pass ",
+            Argument("header", int(above)),
+            " or ",
+            Argument("header", int(number)),
         )
     return best
 
@@ -237,9 +248,13 @@ def _refuse_short_header(head: Head, i: int) -> None:
     """Stop at names over wider rows, which is how unquoted decimal commas look."""
     row = head.rows[i]
     if 1 < len(row) < head.width and all(map(is_word, row)):
-        raise InputError(
+        raise refusal(
             f"row {head.grid.numbers[i]} has {len(row)} names over rows of {head.width} cells; "
-            "check --delimiter, or pass --header 0 if it is a title"
+            "check ",
+            DELIMITER,
+            ", or pass ",
+            Argument("header", 0),
+            " if it is a title",
         )
 
 
@@ -281,14 +296,14 @@ def _start_without_header(head: Head, data: int) -> int:
 def _position_of(grid: Grid, header: int) -> int:
     position = int(np.searchsorted(grid.numbers, header))
     if position == len(grid) or grid.numbers[position] != header:
-        raise InputError(f"--header {header} names a row that is empty or past the end")
+        raise refusal(Argument("header", header), " names a row that is empty or past the end")
     return position
 
 
 def find_header(head: Head, header: int | None) -> tuple[int | None, int]:
     """Return the grid positions of the header (None without one) and of the first data row.
 
-    `header` is the value of --header: a row number, 0 for no header, or None to find out.
+    `header` is the user's choice: a row number, 0 for no header, or None to find out.
     """
     if header:
         position = _position_of(head.grid, header)

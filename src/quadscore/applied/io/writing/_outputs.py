@@ -15,7 +15,7 @@ _UNWRITTEN = (
     ".zsav .por .dta .sas7bdat .xpt .rds .rda .rdata .feather .arrow .orc .avro .h5 .hdf5 .mat "
     ".npy .npz .pkl .pickle .db .sqlite .zip .bz2 .xz .zst .7z .rar .tar .tgz"
 )
-_NO_TABLES = ("--report", "--save")
+_NO_TABLES = ("report", "save")
 _SHEET_ROWS = 1_048_576
 _SHEET_COLUMNS = 16_384
 
@@ -87,7 +87,7 @@ def _check_output(flag: str, path: Path, real_path: Path) -> None:
     if reason:
         raise InputError(f"{flag} {path} {reason}")
     suffix = Path(path).suffix.lower()
-    if flag not in _NO_TABLES:
+    if flag.removeprefix("--") not in _NO_TABLES:
         check_format(path)
     elif suffix in (*_TYPED, ".xls"):
         raise InputError(f"{flag} {path} would not hold {suffix} data; choose another name")
