@@ -6,10 +6,10 @@ from quadscore.applied.io import choose_columns, read_table
 
 @pytest.fixture
 def load(tmp_path):
-    def load(content, **flags):
+    def load(content, choose=None, **flags):
         path = tmp_path / "data"  # no suffix: the content tells the format
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return choose_columns(read_table(path, **flags))
+        return choose_columns(read_table(path, **flags), **(choose or {}))
 
     return load
 

@@ -12,10 +12,18 @@ import openpyxl
 import pandas as pd
 import xlwt
 
+from quadscore.applied.cli.flags import flag
+from quadscore.applied.notes import worded
+
 CLEAN = "größe,mass\n1.5,20.25\n-2.5,10.5\n4.75,31\n"
 VALUES = [[1.5, 20.25], [-2.5, 10.5], [4.75, 31.0]]
 GERMAN = CLEAN.replace(",", ";").replace(".", ",")
 BODY = CLEAN.split("\n", 1)[1]
+
+
+def with_flags(text):
+    """A note or a reason, as the command prints it."""
+    return worded(text, flag)
 
 
 def workbook(**sheets):

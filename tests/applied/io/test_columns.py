@@ -1,7 +1,9 @@
 import numpy as np
 import pandas as pd
 import pytest
+from samples import with_flags
 
+from quadscore.applied.cli.flags import errors_with_flags
 from quadscore.applied.cli.reading import read
 from quadscore.applied.io import InputError, choose_columns, read_table, table_from_frame
 from quadscore.cli.arguments import make_parser
@@ -84,7 +86,10 @@ def test_missing_values_are_counted_or_dropped():
         "flat": [1, 2, 1, None, 1, 1],
         "kind": ["a", "b", " ", "a", "b ", "None"],
     }
-    with pytest.raises(InputError, match="3 missing values in 2 of 6 rows.*--drop-missing"):
+    with (
+        pytest.raises(InputError, match="3 missing values in 2 of 6 rows.*--drop-missing"),
+        errors_with_flags(),
+    ):
         choose(extra)
     data = choose(extra, truth="kind", drop_missing=True)
     assert data.kept.tolist() == [True, False, True, False, True, True]
@@ -102,7 +107,7 @@ def test_dropping_every_row_is_refused():
 def test_rows_with_missing_values_can_be_kept():
     frame = pd.DataFrame({"x": [1.5, None, 3, None], "y": [2, 7, 1, None], "t": list("abcd")})
     table = table_from_frame(frame, "t")
-    with pytest.raises(InputError, match="quadscore cluster"):
+    with pytest.raises(InputError, match="quadscore cluster"), errors_with_flags():
         choose_columns(table)
     data = choose_columns(table, truth="t", keep_missing=True)
     np.testing.assert_array_equal(data.X, frame[["x", "y"]])
@@ -142,7 +147,7 @@ def beside_a_measurement(name, values, **flags):
     ],
 )
 def test_a_label_is_left_out_with_the_flag_that_keeps_it(name, values, reason):
-    why = beside_a_measurement(name, values).left_out[name]
+    why = with_flags(beside_a_measurement(name, values).left_out[name])
     assert reason in why and "--columns" in why
     data = beside_a_measurement(name, values, columns=[name], keep_missing=True)
     assert list(data.X) == [name] and not data.notes
@@ -161,7 +166,7 @@ def test_a_label_is_left_out_with_the_flag_that_keeps_it(name, values, reason):
 def test_a_suspect_stays_with_the_flag_that_removes_it(name, values, kind):
     data = beside_a_measurement(name, values)
     assert name in data.X
-    assert f"may hold {kind}" in data.notes[0] and "--exclude" in data.notes[0]
+    assert f"may hold {kind}" in data.notes[0] and "--exclude" in with_flags(data.notes[0])
 
 
 @pytest.mark.parametrize(
@@ -207,14 +212,14 @@ def test_coordinates_are_not_suspected():
 def test_a_likely_code_for_missing_is_named(values, extra, named):
     column = np.append(values, extra)
     data = choose_columns(table_from_frame(pd.DataFrame({"v": column}), "t"))
-    assert [note.split("--missing ")[1][:-1] for note in data.notes] == named
+    assert [with_flags(note).split("--missing ")[1][:-1] for note in data.notes] == named
     assert np.array_equal(data.X["v"], column)
 
 
 def test_a_code_that_is_a_value_elsewhere_is_named_with_its_column():
     frame = pd.DataFrame({"q": [*CODES, 99, 99], "weight": np.arange(62)[::-1] + 70})
     table = table_from_frame(frame, "t")
-    assert "--missing q=99." in choose_columns(table).notes[0]
+    assert "--missing q=99." in with_flags(choose_columns(table).notes[0])
     X = choose_columns(table, missing=["q=99"], keep_missing=True).X
     assert X.isna().sum().tolist() == [2, 0]
 
@@ -241,3 +246,19 @@ def test_a_category_keeps_its_first_and_last_cells(tmp_path):
     (path := tmp_path / "data.csv").write_text("x,kind\n1.5,first\n2.5,NA\n4.5,last\n")
     levels = choose_columns(read_table(path), categories=["kind"], keep_missing=True).X["kind"]
     assert levels.tolist()[::2] == ["first", "last"] and levels.isna().sum() == 1
+
+
+@pytest.mark.parametrize(
+    "name, values, numbers_rows",
+    [
+        ("n", np.arange(60), True),
+        ("n", 3 * np.arange(60)[::-1], True),
+        ("n", np.r_[np.nan, np.nan, np.arange(58)], True),
+        ("row", np.arange(60) * 7 % 60, True),
+        ("income", np.arange(60) * 7 % 60, False),
+        ("depth", np.arange(60) + 0.5, False),
+        ("batch", np.arange(60) // 10, False),
+    ],
+)
+def test_row_numbers_are_known_whatever_left_them_out(name, values, numbers_rows):
+    assert beside_a_measurement(name, values, exclude=[name]).numbers_rows(name) == numbers_rows

@@ -15,7 +15,14 @@ import pyreadstat
 import pytest
 from samples import workbook, written
 
-from quadscore.applied.io import InputError, check_format, check_outputs, write_csv, write_labels
+from quadscore.applied.io import (
+    InputError,
+    check_format,
+    check_outputs,
+    read_table,
+    write_csv,
+    write_labels,
+)
 
 
 @pytest.fixture
@@ -227,3 +234,39 @@ def test_a_long_text_with_line_breaks_is_not_cut_in_a_workbook(tmp_path, sample)
     texts = ["a line\r\n" * 4000 + "end", "short"]
     write_csv(path := tmp_path / "t.xlsx", pd.DataFrame({"t": texts, "x": [1.5, 2.5]}))
     assert sample(path).table.columns["t"].cells.tolist() == texts
+
+
+@pytest.mark.parametrize("row_group_size", [None, 2])
+def test_parquet_keeps_ordered_levels_and_whole_numbers_with_gaps(load, write, row_group_size):
+    levels = ["low", "middle", "high", "unused"]
+    frame = pd.DataFrame(
+        {
+            "x": [1.5, 2.25, np.nan, 4.75],
+            "grade": pd.Categorical(["high", "low", None, "middle"], levels, ordered=True),
+            "kind": pd.Categorical(["b", "a", "b", "a"], ["b", "a"]),
+            "count": pd.array([2**60 + 1, None, 3, 4], "Int64"),
+            "small": pd.array([1, None, 3, 4], "UInt8"),
+            "seen": pd.array([True, None, False, True], "boolean"),
+        }
+    )
+    content = io.BytesIO()
+    frame.to_parquet(content, row_group_size=row_group_size)
+    data = load(content.getvalue(), choose={"columns": ["x"], "drop_missing": True})
+    back = pd.read_parquet(write(data, "out.parquet"))
+    pd.testing.assert_frame_equal(back[list(frame)], frame)
+    assert back["cluster"].dtype == "Int64"
+    assert list(data.column("grade").cat.categories) == levels[:3]
+    for name in ("out.csv", "out.xlsx"):
+        grades = read_table(write(data, name)).columns["grade"].cells.tolist()
+        assert grades == ["high", "low", "", "middle"]
+
+
+def test_whole_numbers_with_gaps_stay_whole_from_text_to_parquet(load, write):
+    data = load("x,n\n1.5,7\n2.25,\n4.75,9\n", choose={"columns": ["x"]})
+    assert pd.read_parquet(write(data, "out.parquet"))["n"].tolist() == [7, pd.NA, 9]
+
+
+def test_a_sheet_holds_the_longest_text_however_much_of_it_is_escaped(tmp_path):
+    text = "=" + "a\x1b" * 16_383
+    write_csv(tmp_path / "t.xlsx", pd.DataFrame({"t": [text], "x": [1.5]}))
+    assert read_table(tmp_path / "t.xlsx").columns["t"].cells.tolist() == [text]

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from samples import FILES, MEASURED, SAVED
+from samples import FILES, MEASURED, SAVED, with_flags
 
 from quadscore.applied.io import InputError, choose_columns, read_table
 
@@ -33,7 +33,7 @@ def test_an_export_gives_the_clean_table(name, names, gaps, said):
     data = choose_columns(read_table(FILES / name), keep_missing=True)
     assert list(data.X) == (names or list(MEASURED))
     assert (data.X.to_numpy() != MEASURED.to_numpy()).sum() == data.X.isna().sum().sum() == gaps
-    assert said in " ".join([*data.notes, *data.left_out.values()])
+    assert said in " ".join(map(with_flags, [*data.notes, *data.left_out.values()]))
 
 
 @pytest.mark.parametrize("header", [None, 1])
@@ -124,3 +124,73 @@ def test_a_heading_in_the_upper_of_two_rows_is_kept(sample, load):
 def test_a_name_with_no_values_is_a_row_and_a_remark_is_not(tmp_path, first, last, rows):
     (path := tmp_path / "t.csv").write_text(f"who,x,y\n{first}a,1.5,2\nb,4,3\nc,2,7\n{last}")
     assert len(read_table(path)) == rows
+
+
+@pytest.mark.parametrize(
+    "name, said",
+    [
+        ("backslash_escapes.csv", ["as a quote"]),
+        ("foreign_total.csv", ["Row 82 holds the sums", "Итого"]),
+        ("hash_quoted_header.csv", []),
+    ],
+)
+def test_eighty_parts_in_three_spellings(name, said):
+    data = choose_columns(read_table(FILES / name))
+    assert list(data.X) == ["width", "mass"] and len(data.X) == 80
+    assert data.X.sum().tolist() == pytest.approx([1913.22, 1929.71])
+    assert len(data.notes) == len(said)
+    assert all(words in note for words, note in zip(said, data.notes, strict=True))
+
+
+@pytest.mark.parametrize("delimiter", [",", ";", "\t", " "])
+@pytest.mark.parametrize(
+    "written, meant",
+    [
+        (r'"3\", bent"', '3", bent'),
+        (r'"a \"b\" c"', 'a "b" c'),
+        (r'"\"b\""', '"b"'),
+        ('"two\\"\nlines"', 'two"\nlines'),
+        (r'"5\" in C:\\"', '5" in C:\\'),
+        (r'"C:\data\"', "C:\\data\\"),
+        (r'"a\"" b"', 'a\\" b'),
+    ],
+)
+def test_a_backslash_escapes_a_quote_only_where_it_must(load, delimiter, written, meant):
+    rows = [['"t"', '"x"'], *([written, x] for x in ("1.5", "2.25", "4.75"))]
+    data = load("".join(delimiter.join(row) + "\n" for row in rows))
+    assert data.table.columns["t"].cells.tolist() == [meant] * 3
+    assert data.X["x"].tolist() == [1.5, 2.25, 4.75]
+
+
+@pytest.mark.parametrize(
+    "header, first",
+    [('#"a","b"', "a"), ('# run 2\n## "a, mm", "b"', "a, mm"), ("# of cars,b", "# of cars")],
+)
+def test_a_hash_before_a_quoted_name_is_no_part_of_it(load, header, first):
+    assert list(load(f"{header}\n1.5,2\n2.25,7\n4.75,3\n").X) == [first, "b"]
+
+
+PARTS = "n;x;y\na;1.200,5;10\nb;3,25;20\nc;7,75;35\nd;9,5;50\n"
+
+
+@pytest.mark.parametrize(
+    "last, is_data",
+    [
+        ("Totaal;1.221,0;115", False),
+        ("合計;1221;115\nBron: CBS", False),
+        (";1221,01;115", False),
+        ("Razem;1221;28,75", False),  # Its second number is a mean.
+        ("Yhteensä;;115", False),
+        ("e;1300,5;120", True),
+        ("e;;116", True),
+    ],
+)
+def test_sums_show_a_row_of_totals_in_any_language(tmp_path, last, is_data):
+    (tmp_path / "parts").write_text(f"{PARTS}{last}\n", encoding="utf-8")
+    assert len(read_table(tmp_path / "parts")) == 4 + is_data
+
+
+@pytest.mark.parametrize("values", [[1, 2, 3], [0, 0, 1, 0, 1], [1, -1, 1, -1, 1, 1], [0] * 6])
+def test_a_sum_by_chance_is_data(tmp_path, values):
+    (tmp_path / "counts").write_text("x,y\n" + "".join(f"{x},{x}\n" for x in values))
+    assert len(read_table(tmp_path / "counts")) == len(values)

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from samples import BODY, CLEAN, GERMAN, SAVED, VALUES, workbook
 
+from quadscore.applied.cli.flags import errors_with_flags
 from quadscore.applied.io import InputError, choose_columns, read_table
 
 
@@ -72,7 +73,7 @@ def test_one_column(load, content):
     ids=lambda value: "xlsx" if isinstance(value, bytes) else None,
 )
 def test_an_ambiguous_file_names_the_flag_that_settles_it(load, content, flag, value, first):
-    with pytest.raises(InputError, match=f"--{flag}"):
+    with pytest.raises(InputError, match=f"--{flag}"), errors_with_flags():
         load(content)
     assert load(content, **{flag: value}).X.iloc[0].tolist() == first
 

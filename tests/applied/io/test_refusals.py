@@ -6,6 +6,7 @@ import pytest
 from samples import BODY, CLEAN, SAVED, archive
 
 from quadscore._support import limits
+from quadscore.applied.cli.flags import errors_with_flags
 from quadscore.applied.io import InputError, read_table
 
 BAD = [
@@ -48,7 +49,7 @@ BAD = [
 
 @pytest.mark.parametrize("content, cause", BAD, ids=[cause for _, cause in BAD])
 def test_a_bad_file_gets_one_line_with_the_cause(load, content, cause):
-    with pytest.raises(InputError, match=cause) as error:
+    with pytest.raises(InputError, match=cause) as error, errors_with_flags():
         load(content)
     assert str(error.value).isprintable()
 
@@ -59,8 +60,11 @@ def test_a_bad_file_gets_one_line_with_the_cause(load, content, cause):
     + [("decimal", ","), ("header", -1), ("header", 9), ("sheet", "1")],
 )
 def test_a_bad_flag_is_named(load, flag, value):
-    with pytest.raises(InputError, match=f"--{flag}"):
+    with pytest.raises(InputError, match=f"--{flag}"), errors_with_flags():
         load(CLEAN, **{flag: value})
+    with pytest.raises(InputError, match=flag) as in_python:
+        load(CLEAN, **{flag: value})
+    assert "--" not in str(in_python.value).partition("data: ")[2]
 
 
 @pytest.mark.parametrize("name, cause", [("", "folder"), ("absent.csv", "No such file")])

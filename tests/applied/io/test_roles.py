@@ -3,7 +3,9 @@
 import numpy as np
 import pandas as pd
 import pytest
+from samples import with_flags
 
+from quadscore.applied.cli.flags import errors_with_flags
 from quadscore.applied.io import InputError, choose_columns, table_from_frame
 
 ROWS = np.arange(30)
@@ -48,7 +50,10 @@ def test_a_name_comes_before_all_and_before_a_range():
 
 def test_a_column_to_compare_with_has_no_other_role():
     assert choose(SURVEY, compare="q1").left_out["q1"] == "--compare"
-    with pytest.raises(InputError, match="'q1' is in both --categories and --compare"):
+    with (
+        pytest.raises(InputError, match="'q1' is in both --categories and --compare"),
+        errors_with_flags(),
+    ):
         choose(SURVEY, compare="q1", categories="q1")
 
 
@@ -80,7 +85,7 @@ def test_nd_is_no_bound_among_words_or_negative_numbers():
     ],
 )
 def test_a_note_points_to_cyclic(cells, flag):
-    notes = [note for note in choose({"t": cycle(*cells)}).notes if "--cyclic" in note]
+    notes = [with_flags(note) for note in choose({"t": cycle(*cells)}).notes if "cyclic" in note]
     assert [flag in note for note in notes] == ([True] if flag else [])
 
 
@@ -95,12 +100,14 @@ def test_a_note_points_to_cyclic(cells, flag):
 )
 def test_no_note_advises_to_cluster_on_a_batch(names, advised):
     notes = choose({name: cycle("a", "b", "c") for name in names}).notes
-    assert [note.endswith(advised) for note in notes] == ([True] if advised else [])
+    assert [with_flags(note).endswith(advised) for note in notes] == ([True] if advised else [])
 
 
 def test_a_numbered_batch_is_only_ever_to_be_excluded():
     [note] = choose({"batch": ROWS % 3}).notes
-    assert note.endswith("if so, pass --exclude batch.")
+    assert with_flags(note).endswith("if so, pass --exclude batch.")
+    assert note.endswith("if so, pass exclude=['batch'].")
+    assert (note.kind, note.needs_action) == ("doubt", True)
 
 
 def test_the_rows_are_named_by_words_before_numbers():

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pyreadstat
 import pytest
-from samples import ARFF, FRAME, MEASURED, written
+from samples import ARFF, FRAME, MEASURED, with_flags, written
 
 from quadscore.applied.io import InputError, choose_columns, read_table
 
@@ -31,7 +31,7 @@ def test_sparse_arff_and_its_categories(load):
     data = load(ARFF + "@attribute k {1,2}\n@data\n{0 1.5, 2 2}\n{1 7}\n")
     assert data.X.to_numpy().tolist() == [[1.5, 0], [0, 7]]
     assert data.table.columns["k"].cells.tolist() == ["2", "1"]
-    assert "--truth k" in data.left_out["k"]
+    assert "--truth k" in with_flags(data.left_out["k"])
 
 
 @pytest.mark.parametrize("form", ["stata 114", "stata 118", "spss", "compressed spss"])
@@ -50,7 +50,7 @@ def test_labelled_codes_stay_numbers_and_are_named(tmp_path, form):
         )
     data = choose_columns(read_table(path), keep_missing=True)
     np.testing.assert_array_equal(data.X, frame)
-    assert len(data.notes) == 1 and "--truth answer" in data.notes[0]
+    assert len(data.notes) == 1 and "--truth answer" in with_flags(data.notes[0])
 
 
 def test_spss_names_its_extra(load, monkeypatch):
@@ -103,7 +103,7 @@ def test_declared_missing_values_are_missing_and_are_replayed(sample):
 
 @pytest.mark.parametrize("name", ["dont_know.dta", "dont_know.sav"])
 def test_answers_that_are_none_are_named_with_their_flag(sample, name):
-    (note,) = sample(name).notes
+    (note,) = map(with_flags, sample(name).notes)
     assert '8 "Don\'t know" and 9 "Refused"' in note and "--missing trust=8,trust=9." in note
     data = sample(name, missing=["trust=8", "trust=9"])
     assert data.X["trust"].max() == 5 and "the fit takes" not in " ".join(data.notes)
@@ -123,7 +123,7 @@ def test_answers_that_are_none_are_named_with_their_flag(sample, name):
 def test_a_label_is_suspect_by_its_words_or_its_place(tmp_path, values, labels, named):
     frame = MEASURED.assign(q=np.resize(values, 90).astype(float))
     pyreadstat.write_sav(frame, str(tmp_path / "t"), variable_value_labels={"q": labels})
-    notes = choose_columns(read_table(tmp_path / "t")).notes
+    notes = map(with_flags, choose_columns(read_table(tmp_path / "t")).notes)
     flags = [note.split("--missing ")[1] for note in notes if "--missing" in note]
     assert flags == ([named] if named else [])
 
@@ -136,3 +136,18 @@ def test_a_stray_byte_in_spss_text_is_no_damage(sample):
 def test_labelled_values_name_the_levels_of_a_category(sample):
     levels = sample("dont_know.sav", ["trust=9"], categories=["trust"]).X["trust"]
     assert "Don't know" in set(levels) and "Refused" not in set(levels) and levels.isna().any()
+
+
+def test_stata_is_read_if_pandas_renames_its_private_names(sample, monkeypatch):
+    expected = sample("dont_know.dta")
+    value_labels = pd.io.stata.StataReader.value_labels
+
+    def and_then_forget(file):
+        labels = value_labels(file)
+        del file._fmtlist, file._lbllist
+        return labels
+
+    monkeypatch.setattr(pd.io.stata.StataReader, "value_labels", and_then_forget)
+    data = sample("dont_know.dta")
+    pd.testing.assert_frame_equal(data.X, expected.X)
+    assert "hides the file's display formats" in data.notes[0]

@@ -83,6 +83,8 @@ def as_written(cells: pa.Array) -> pa.Array:
     """Spell values of any type as people do: whole numbers in full, and days with no time."""
     if pa.types.is_large_string(cells.type):
         return cells
+    if pa.types.is_dictionary(cells.type):
+        return as_written(cells.dictionary_decode())
     if pa.types.is_duration(cells.type):
         return _one_by_one(cells)
     try:
@@ -125,6 +127,13 @@ class Column:
         if self.kinds is None:
             return np.zeros(len(self.cells), bool)
         return self.kinds == Kind.NUMBER
+
+    @property
+    def order(self) -> list[str]:
+        """The levels of a category from the lowest up, if the file declares an order."""
+        if not isinstance(self.original, pa.DictionaryArray) or not self.original.type.ordered:
+            return []
+        return Column(None, self.original.dictionary).trimmed().tolist()
 
     def as_given(self) -> Column:
         """Return the column as it is to be written back."""

@@ -14,11 +14,11 @@ from quadscore.applied.io._errors import (
 )
 from quadscore.applied.io._table import Table
 from quadscore.applied.io.columns._flags import REASONS
-from quadscore.applied.io.columns._kinds import naming_column
+from quadscore.applied.io.columns._kinds import index_column, naming_column
 from quadscore.applied.io.columns._missing import blank_codes
 from quadscore.applied.io.columns._numbers import Numbers
 from quadscore.applied.io.columns._roles import NO_LEVEL, as_levels, with_stand_ins
-from quadscore.applied.preparation.labels import label_in
+from quadscore.applied.preparation.labels import finite, is_distinct, is_whole, label_in
 from quadscore.applied.preparation.levels import group_spellings
 
 _MOST_MERGED = 2000  # a column with more values holds names, whose spellings are left alone
@@ -85,6 +85,30 @@ class Dataset:
         text = self.table.columns[self.names].as_given().trimmed().filter(self.kept)
         return pd.Index(text.to_pandas(), name=self.names)
 
+    def numbers_rows(self, name: str) -> bool:
+        """Say whether a column holds row numbers or identifiers, whatever left it out.
+
+        Parameters
+        ----------
+        name : str
+            A key of ``table.columns``.
+
+        Returns
+        -------
+        bool
+            True if its values are whole numbers that all differ, and that either run in one
+            direction down the file or are such labels by the reader's rules.
+        """
+        reading = Numbers(self.table, self.missing).read(name)
+        values = finite(reading.likely_values)
+        if not (reading.is_numeric and is_whole(values) and is_distinct(values)):
+            return False
+        steps = np.diff(values)
+        if (steps > 0).all() or (steps < 0).all() or name == index_column(self.table):
+            return True
+        label = label_in(name, values)
+        return label is not None and label.kind in ("row numbers", "identifiers")
+
     def column(self, name: str) -> pd.Series:
         """Read any column of the table on the kept rows, to compare the clusters with.
 
@@ -121,7 +145,8 @@ class Dataset:
         return values
 
     def _levels(self, name: str) -> pd.Categorical:
-        levels = as_levels(self.table.columns[name], NO_LEVEL.union(self.missing.get(name, ())))
+        column = self.table.columns[name]
+        levels = as_levels(column, NO_LEVEL.union(self.missing.get(name, ())))
         if len(levels.categories) > _MOST_MERGED:
             return levels
         spellings = group_spellings(pd.Series(levels))
@@ -129,4 +154,5 @@ class Dataset:
         for level, others in spellings.items():
             level_of.update(dict.fromkeys([level, *others], level))
         merged = levels.map(lambda text: level_of.get(text.strip()), na_action="ignore")
-        return pd.Categorical(merged).set_categories(list(spellings))
+        declared = [level_of[text] for text in column.order if text in level_of]
+        return pd.Categorical(merged).set_categories(list(dict.fromkeys([*declared, *spellings])))

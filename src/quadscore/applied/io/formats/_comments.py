@@ -131,3 +131,13 @@ def find_comments(
         fact = f"Read {counted(len(named), 'row')} with a leading # as data: {some(named)}"
         notes.append(Note("reading", fact, "a space after the # makes a row a comment."))
     return comments
+
+
+def with_bare_header(lines: pa.Array, delimiter: str) -> pa.Array:
+    """Take the # off a header of quoted names, where it cannot be part of the first name."""
+    before_name = re.compile(rf' *#+ *(?="[^"]+" *({re.escape(delimiter)}|\s*$))')
+    for i, line in enumerate(each_line(lines[:_TOP_LINES])):
+        if mark := before_name.match(line):
+            header = pa.array([line[mark.end() :]], lines.type)
+            return pa.concat_arrays([lines[:i], header, lines[i + 1 :]])
+    return lines

@@ -20,7 +20,8 @@ from quadscore.applied.io._errors import (
 )
 from quadscore.applied.io._spelling import is_number, is_word, matches
 from quadscore.applied.io._table import check_size
-from quadscore.applied.io.formats._comments import find_comments, starts_with_hash
+from quadscore.applied.io.formats._comments import find_comments, starts_with_hash, with_bare_header
+from quadscore.applied.io.formats._escapes import with_doubled_quotes
 from quadscore.applied.io.formats._split import each_line, reader, split_lines
 from quadscore.applied.io.layout._grid import Grid
 from quadscore.applied.notes import Argument
@@ -187,13 +188,13 @@ def read_delimited(
     if stated := _EXCEL_HINT.match(data):
         delimiter = delimiter or _from_flag(stated[1].decode())
         data = data[stated.end() :]
-    lines = to_lines(data)
+    lines = to_lines(with_doubled_quotes(data, notes))
     numbers = np.arange(1, len(lines) + 1)
 
     commented = _comments(lines, delimiter, decimal, header, notes) if b"#" in data else None
     if commented is not None:
         is_comment, delimiter = commented
-        lines = lines.filter(~is_comment)
+        lines = with_bare_header(lines.filter(~is_comment), delimiter)
         numbers = numbers[~is_comment]
     sample = _sample(lines)
     delimiter = delimiter or _detect(sample, decimal)

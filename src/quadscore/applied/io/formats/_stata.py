@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 import pyarrow as pa
@@ -16,6 +17,7 @@ from quadscore.applied.io._errors import reading_as
 from quadscore.applied.io._table import Column, Table, check_size
 from quadscore.applied.io.formats._coded import coded_column, counted_dates
 from quadscore.applied.io.formats._typed import column_from_series, table_from_columns
+from quadscore.applied.notes import Note
 
 _BATCH_CELLS = 5_000_000
 _DATE_FORMAT = re.compile(r"%-?[td]")
@@ -72,16 +74,30 @@ def _with_letters(column: Column, gaps: pd.Series) -> Column:
     return replace(column, original=pa.array(text.tolist(), pa.large_string()), codes=codes)
 
 
+def _formats_and_label_names(
+    file: Any, keys: list[str], notes: list[str]
+) -> tuple[list[str], list[str]]:
+    """Return each column's display format, and the name of its labels.
+
+    Pandas has only private names for these. Without them, the numbers are still read in full.
+    """
+    with suppress(AttributeError):
+        return file._fmtlist, file._lbllist
+    fact = "This version of pandas hides the file's display formats, and which labels a column has"
+    advice = "check that no column of dates or codes is used as a measurement."
+    notes.append(Note("doubt", fact, advice))
+    return [""] * len(keys), keys  # Labels are often named after their column.
+
+
 def read_stata(data: bytes, name: str, decimal: str | None) -> Table:
     """Read the bytes of a .dta file."""
+    notes: list[str] = []
     with reading_as("Stata file"), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about labels and encodings, which alter no number
         with _open(data) as file:
             frame = pd.concat(list(_batches(file)) or [pd.DataFrame()])
             labels = file.value_labels()  # any sooner, and pandas loses the long texts
-            # There is no public way to a column's format, or to the name of its labels.
-            formats = file._fmtlist
-            label_names = file._lbllist
+            formats, label_names = _formats_and_label_names(file, list(frame.columns), notes)
         columns = {}
         for key, shown_as, label_name in zip(frame.columns, formats, label_names, strict=False):
             columns[key] = _column(frame[key], shown_as, labels.get(label_name, {}))
@@ -90,4 +106,4 @@ def read_stata(data: bytes, name: str, decimal: str | None) -> Table:
         ]
         for key, gaps in _kinds_of_missing(data, frame, with_gaps).items():
             columns[key] = _with_letters(columns[key], gaps)
-    return table_from_columns(name, list(columns.values()), decimal)
+    return table_from_columns(name, list(columns.values()), decimal, notes)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -26,7 +27,9 @@ def _column(heading: str, cells: pa.Array, declare: bool) -> Column:
     if re.fullmatch(r"__index_level_\d+__", heading):  # pandas' name for an unnamed index
         heading = "Unnamed: 0"
     if pa.types.is_dictionary(cells.type):
-        cells = cells.dictionary_decode()
+        column = _column(heading, cells.dictionary_decode(), declare)
+        # A category of text goes back with its levels in their order.
+        return replace(column, original=cells) if column.declared == "text" else column
     if pa.types.is_float16(cells.type):
         cells = cells.cast(pa.float32())
     if pa.types.is_integer(cells.type) or pa.types.is_floating(cells.type):

@@ -18,6 +18,9 @@ from quadscore.applied.io.layout._header import Head
 from quadscore.applied.notes import Note
 
 _MOST_ROWS = 20
+_MOST_SUMMED = 10  # columns that are tried as totals
+_FEWEST_TERMS = 4  # that a total needs; fewer small counts often add up to the next by chance
+_MOST_ROUNDING = 0.005  # the share of a total by which rounding its terms may have moved it
 _FOOTNOTE = re.compile(r":|^[*†]|(\S+ ){4}.*[a-z]\.$")  # a colon, a mark or a sentence
 # A total may be a sum or an overall rate, so its label alone decides.
 _TOTAL = re.compile("(grand )?totals?|totale|summe|gesamt")
@@ -97,14 +100,54 @@ def _belies_its_label(head: Head, i: int, start: int) -> bool:
     for j in head.numeric:
         if j >= len(row) or not is_number(row[j]):
             continue
-        cells, kinds = head.grid.column(j, slice(start, i + 1))
-        values = read_column(Column(None, cells, kinds)).likely_values
+        values = _column_values(head, j, slice(start, i + 1))
         above = values[:-1]
         above = above[np.abs(above) < 1e150]  # neither missing, nor too large to square
         if len(above):
             allowed = max(slack * above.std(), _half_last_digit(row[j]))
             differs.append(abs(values[-1] - statistic(above)) > allowed)
     return differs.count(True) > differs.count(False)
+
+
+def _column_values(head: Head, j: int, rows: slice) -> np.ndarray:
+    cells, kinds = head.grid.column(j, rows)
+    return read_column(Column(None, cells, kinds)).likely_values
+
+
+def _stands_out(values: np.ndarray) -> bool:
+    """Say whether the last value is larger in size than all the others, as a total is."""
+    sizes = np.abs(values)
+    return bool(sizes[-1] > np.fmax.reduce(sizes[:-1], initial=0))
+
+
+def _ends_in_its_sum(values: np.ndarray, written: str) -> bool:
+    """Say whether the last value is the sum of enough others to rule out chance."""
+    terms = values[:-1]
+    terms = terms[(terms != 0) & (np.abs(terms) < 1e150)]  # neither missing, nor too large to add
+    size = abs(values[-1])
+    if len(terms) < _FEWEST_TERMS or not _stands_out(values):
+        return False
+    rounding = min(_half_last_digit(written) * (len(terms) + 1), _MOST_ROUNDING * size)
+    return bool(abs(values[-1] - terms.sum()) <= max(rounding, 1e-9 * size))
+
+
+def _holds_totals(head: Head, i: int, start: int) -> bool:
+    """Say whether at least half of a row's numbers are the sums of their columns.
+
+    The others may be rates or means. This needs no label, so it holds in any language.
+    """
+    row = head.row(i)
+    filled = [j for j in head.numeric if j < len(row) and is_number(row[j])][:_MOST_SUMMED]
+    if not filled:
+        return False
+    # The last rows alone rule out nearly every table, so few columns are ever read whole.
+    last_rows = slice(max(start, i - _MOST_ROWS), i + 1)
+    large = [j for j in filled if _stands_out(_column_values(head, j, last_rows))]
+    if 2 * len(large) < len(filled):
+        return False
+    all_rows = slice(start, i + 1)
+    sums = [j for j in large if _ends_in_its_sum(_column_values(head, j, all_rows), row[j])]
+    return 2 * len(sums) >= len(filled)
 
 
 def find_footer(head: Head, start: int, notes: list[str]) -> int:
@@ -124,4 +167,8 @@ def find_footer(head: Head, start: int, notes: list[str]) -> int:
         )
         notes.append(Note("reading", fact))
         stop += 1
+    if stop > start and _holds_totals(head, stop - 1, start):
+        stop -= 1
+        fact = f"Row {grid.numbers[stop]} holds the sums of the rows above, so it is not data."
+        notes.append(Note("reading", fact))
     return stop

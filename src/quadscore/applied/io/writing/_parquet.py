@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import IO
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
 from quadscore.applied.io._bytes import nulled
@@ -37,6 +38,19 @@ def _typed(table: Table, name: str, numbers: ExactNumbers) -> pa.Array:
     return column.cells
 
 
+def _with_types_for_pandas(table: pa.Table) -> pa.Table:
+    """Tell pandas of the whole numbers and truth values with gaps, or it changes their type."""
+    empty = {}
+    for name, cells in zip(table.column_names, table.columns, strict=True):
+        is_exact = pa.types.is_integer(cells.type) or pa.types.is_boolean(cells.type)
+        if is_exact and cells.null_count:
+            empty[name] = pd.array(np.empty(0, cells.type.to_pandas_dtype()))
+    if not empty:
+        return table
+    schema = pa.Schema.from_pandas(pd.DataFrame(empty), preserve_index=False)
+    return table.replace_schema_metadata(schema.metadata)
+
+
 def write_parquet(
     stream: IO[bytes], headings: list[str], table: Table, numbers: ExactNumbers
 ) -> None:
@@ -48,4 +62,4 @@ def write_parquet(
         free_name(heading or name, taken): _typed(table, name, numbers)
         for heading, name in zip(headings, table.columns, strict=True)
     }
-    pq.write_table(pa.table(columns), stream)
+    pq.write_table(_with_types_for_pandas(pa.table(columns)), stream)

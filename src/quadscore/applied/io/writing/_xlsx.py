@@ -55,13 +55,16 @@ def _kinds_of(column: Column) -> np.ndarray:
 
 def _text_cell(sheet: Any, text: str) -> Any:
     from openpyxl.cell import WriteOnlyCell
+    from openpyxl.cell.rich_text import CellRichText
 
     if not text:
         return None
-    cell = WriteOnlyCell(sheet)
+    escaped = _NOT_IN_XML.sub(lambda match: f"_x{ord(match[0]):04X}_", text)
+    # Plain text would be cut at the limit, with each escape counted as seven characters.
+    if len(escaped) > _LONGEST_CELL:
+        return WriteOnlyCell(sheet, CellRichText(escaped))
+    cell = WriteOnlyCell(sheet, escaped)
     cell.data_type = "s"  # even if it starts with =
-    # The public setter would cut the text at the limit, counting each escape as seven characters.
-    cell._value = _NOT_IN_XML.sub(lambda match: f"_x{ord(match[0]):04X}_", text)
     return cell
 
 
@@ -132,7 +135,7 @@ def write_xlsx(stream: IO[bytes], headings: list[str], table: Table, numbers: Ex
             sheet.append(row)
         sheet.close()
     except OSError:
-        with suppress(Exception):
+        with suppress(Exception):  # If this private name goes, only that traceback comes back.
             sheet._writer.close()
         raise
     archive = io.BytesIO()
