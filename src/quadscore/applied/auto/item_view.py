@@ -199,6 +199,8 @@ def _cuts(rows: Rows, points: Array, candidates: Sequence[_Candidate]) -> Array:
     graph = replace(graph, units=graph.units.clip(min=LEAST_BLIND_CUT))
     labels = np.array([candidate.labels for candidate in candidates])
     cuts = np.maximum(graph.cut(labels), [candidate.doubt for candidate in candidates])
+    if not stands_alone(rows):  # The views of the numeric columns then vote against noise.
+        return cuts
     # Classes that add nothing on unseen rows have fitted noise, however sure their rows seem.
     best = max(candidates, key=lambda candidate: candidate.likelihood)
     is_surplus = [candidate.n_classes > max(best.n_classes, 2) for candidate in candidates]
@@ -324,6 +326,8 @@ def notes(rows: Rows, clustering: Clustering) -> list[Note]:
         "unrelated"
     )
     notes.append(Note("step", fact))
+    if np.isfinite(clustering.maximum):
+        notes.append(Note("step", "after the vote, the classes were fitted by maximum likelihood"))
     differs = np.array([_explained(item, clustering) > MATTERS for item in clustering.items])
     if differs.any() and not differs.all():
         fact = f"the clusters hardly differ in {named_columns(names, ~differs)}"

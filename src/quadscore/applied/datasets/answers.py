@@ -58,6 +58,14 @@ def binary_short(seed: int) -> Labelled:
     return _yes_or_no(np.repeat(chances, 3, axis=1), [0.5, 0.3, 0.2], 1000, rng)
 
 
+def overlapping_classes(seed: int) -> Labelled:
+    """Draw 1,000 people in two classes, which five yes-or-no items tell apart only roughly."""
+    rng = np.random.default_rng(seed)
+    lower = rng.uniform(0.3, 0.7, 5)
+    higher = np.minimum(lower + rng.uniform(0.25, 0.5, 5), 0.92)
+    return _yes_or_no(np.array([lower, higher]), [0.35, 0.65], 1000, rng)
+
+
 def nominal_classes(seed: int) -> Labelled:
     """Draw 600 rows in four classes, each with a usual level in each of eight categories."""
     rng = np.random.default_rng(seed)
