@@ -121,6 +121,28 @@ def worded(text: str, spell: Spelling) -> str:
     return text.worded(spell) if isinstance(text, Message) else text
 
 
+def among(counts: Iterable[int]) -> str:
+    """Write the numbers that a choice was held to, as in "3", "2 or 4" or "between 2 and 5"."""
+    *others, last = sorted(counts)
+    if not others:
+        return str(last)
+    if len(others) > 1 and last - others[0] == len(others):
+        return f"between {others[0]} and {last}"
+    return f"{', '.join(map(str, others))} or {last}"
+
+
+def sentence(note: str) -> str:
+    """Give a note a capital letter and a full stop."""
+    ending = "" if note.endswith(".") else "."
+    return note[0].upper() + note[1:] + ending
+
+
+def what_was_done(notes: Iterable[str]) -> list[str]:
+    """Return the guesses and then the steps, as sentences for a paragraph on the method."""
+    notes = list(notes)
+    return [sentence(note.fact) for note in [*of_kind(notes, "guess"), *of_kind(notes, "step")]]
+
+
 def of_kind(notes: Iterable[str], *kinds: Kind) -> list[Note]:
     """Return the notes that are of these kinds. Plain text is of none."""
     return [note for note in notes if isinstance(note, Note) and note.kind in kinds]

@@ -10,12 +10,20 @@ from scipy.special import chdtri
 
 from quadscore._support.checks import Array
 from quadscore._support.words import counted, joined
+from quadscore.applied.assumptions import (
+    NO_LOGARITHMS,
+)
 from quadscore.applied.auto import item_view, share_view
 from quadscore.applied.auto.readings import Reading, Readings
+from quadscore.applied.auto.views import least_skewed
 from quadscore.applied.auto.vote import Vote, instability
-from quadscore.applied.notes import Note
+from quadscore.applied.clustering import Clustering, unusable
+from quadscore.applied.notes import Argument, Note, among, of_kind, what_was_done
 from quadscore.applied.preparation import Rows
 from quadscore.applied.preparation.checks import column_names, named_columns
+from quadscore.applied.preparation.guesses import (
+    guess,
+)
 from quadscore.applied.thresholds import FALSE_LINK, MATTERS, RESAMPLES
 
 _LEAST_SHARE = 0.001  # of the final vote; a number of clusters with less is not listed
@@ -84,8 +92,15 @@ def _ranking(vote: Vote) -> str:
     return f"{by_score}, or for latent classes {by_likelihood}"
 
 
-def method(vote: Vote, answer: Reading) -> str:
+def method(readings: Readings, answer: Reading, notes: Sequence[str]) -> str:
     """Return what the fit did, in sentences for a paper's section on methods."""
+    sentences = what_was_done(notes)
+    if readings.search.rows.tie_widths.any():
+        sentences.append("For the fits, rounded values were moved at random within their rounding.")
+    return " ".join([*sentences, _search_in_words(readings.vote, answer)])
+
+
+def _search_in_words(vote: Vote, answer: Reading) -> str:
     views = joined([f"the {poll.view}" for poll in vote.polls])
     chosen_view = vote.polls[vote.view[answer.candidate]].view
     return (
@@ -113,7 +128,7 @@ def _mattering(Z: Array, labels: Array) -> Array:
 
 
 def _on_columns(answer: Reading, rows: Rows) -> list[Note]:
-    """Return notes on the numeric columns that matter, and on those that are on a log scale."""
+    """Return a note on the numeric columns that matter, unless all do."""
     clustering = answer.clustering
     notes = []
     is_gaussian = clustering.preparation is rows.preparation and not clustering.items
@@ -127,12 +142,38 @@ def _on_columns(answer: Reading, rows: Rows) -> list[Note]:
                 f"in {named_columns(rows.names, ~matters)}"
             )
             notes.append(Note("result", fact))
-    bent = clustering.scaling.bent
-    if bent.any():
+    return notes
+
+
+def _on_logarithms(readings: Readings, clustering: Clustering) -> list[Note]:
+    """Return a note on the columns that the answer, or a view that voted, has on a log scale."""
+    rows = readings.search.rows
+    scaling = clustering.scaling
+    if scaling.bent.any():
         every_name = column_names(clustering.names, clustering.n_features_in_)
-        names = [every_name[j] for j in clustering.preparation.sources]
-        fact = f"the clusters were fitted on a log scale in {named_columns(names, bent)}"
-        notes.append(Note("step", fact))
+        names = [every_name[j] for j in scaling.select(clustering.preparation.sources)]
+        skewed = named_columns(names, scaling.bent)
+        fact = f"the clusters were fitted on a log scale in the skewed {skewed}"
+    elif any(poll.logarithms for poll in readings.vote.polls):
+        skewed = named_columns(rows.names, least_skewed(rows.X, rows.tie_widths).bent)
+        fact = (
+            f"some views that voted had the skewed {skewed} on a log scale, though the model "
+            "reported does not"
+        )
+    else:
+        return []
+    return [guess(fact, "to take no logarithm", Argument("assume", NO_LOGARITHMS))]
+
+
+def _on_preparation(readings: Readings, clustering: Clustering) -> list[str]:
+    """Return the notes of the steps behind the answer, and every guess behind the vote."""
+    rows = readings.search.rows
+    notes = clustering.preparation.notes
+    notes += [note for note in of_kind(rows.preparation.notes, "guess") if note not in notes]
+    if any(poll.view == share_view.NAME for poll in readings.vote.polls):
+        notes += share_view.notes(rows, clustering)
+    notes += _on_logarithms(readings, clustering)
+    notes += unusable.notes(clustering.preparation, clustering.items, rows.table, is_training=True)
     return notes
 
 
@@ -141,12 +182,19 @@ def _on_unlabelled(answer: Reading, rows: Rows, labels: Array) -> list[Note]:
     unlabelled = rows.table[labels < 0]
     if not len(unlabelled):
         return []
-    n_empty = int(answer.clustering.assign(unlabelled).gaps.all(axis=1).sum())
-    n_strays = len(unlabelled) - n_empty
+    is_empty = answer.clustering.assign(unlabelled).gaps.all(axis=1)
+    n_strays = int((~is_empty).sum())
+    n_zeros = 0
+    if answer.clustering.shares is not None:
+        n_zeros = int((unlabelled[is_empty][:, answer.clustering.shares] == 0).any(axis=1).sum())
+    n_empty = int(is_empty.sum()) - n_zeros
     notes = []
     if n_strays:
         strays = counted(n_strays, "stray row")
         notes.append(Note("result", f"-1 marks {strays}, far from every cluster"))
+    if n_zeros:
+        zeros = counted(n_zeros, "row")
+        notes.append(Note("result", f"-1 marks {zeros} whose parts add up to zero"))
     if n_empty:
         notes.append(Note("result", f"-1 marks {counted(n_empty, 'row')} with no values"))
     return notes
@@ -162,8 +210,10 @@ def _on_count(best: Reading, answer: Reading, wanted: Collection[int]) -> list[N
     clusters = counted(answer.K, "cluster")
     if answer.K not in wanted:
         what = f"could not fill {answer.K + answer.n_empty} clusters, and gives {answer.K}"
-    elif len(wanted) > 1 and max(wanted) < best.K:
+    elif len(wanted) > 1 and answer.K == max(wanted) < best.K:
         what = f"stopped at {clusters}"
+    elif len(wanted) > 1:
+        what = f"was held to {among(wanted)} clusters, and chose {answer.K}"
     else:
         what = f"was held to {clusters}"
     return [Note("result", f"the search {what}; left free, it finds {best.K}")]
@@ -177,9 +227,8 @@ def notes(readings: Readings, answer: Reading, wanted: Collection[int], labels: 
         added = counted(answer.n_rare, "cluster")
         rare = [Note("step", f"a search for small, distinct groups added {added}")]
     return [
-        *answer.clustering.preparation.notes,
+        *_on_preparation(readings, answer.clustering),
         *item_view.notes(rows, answer.clustering),
-        *share_view.notes(answer.clustering),
         *_on_columns(answer, rows),
         *rare,
         *_on_unlabelled(answer, rows, labels),

@@ -17,11 +17,15 @@ from quadscore._support.checks import Array, check_count
 from quadscore._support.limits import MAX_CLUSTERS
 from quadscore._support.progress import Progress, progress_of_fit
 from quadscore._support.threads import one_blas_thread
+from quadscore.applied.assumptions import (
+    NO_LOGARITHMS,
+)
 from quadscore.applied.auto import account, filling, sampling, verdict, vote
 from quadscore.applied.auto.finishing import nearest_clusters
 from quadscore.applied.auto.readings import Reading, Readings
 from quadscore.applied.auto.recipe import Recipe
 from quadscore.applied.auto.search import Search
+from quadscore.applied.clustering import unusable
 from quadscore.applied.preparation import (
     Learner,
     Rows,
@@ -71,8 +75,11 @@ class AutoCluster(ReportingEstimator):
     cyclic : dict or None, default=None
         The period of each column that goes round, such as `{"hour": 24}`.
     literal : list, "all" or None, default=None
-        The columns whose values are taken as written, by name or position, so that no detection
-        limit and no filled-in mean is guessed in them.
+        The columns whose values are taken as written, by name or position, so that nothing is
+        guessed of their cells: no detection limit, no filled-in mean, and no other spelling.
+    assume : str, list of str or None, default=None
+        It overrules the other guesses, which `guesses_` lists. The words are "counts" or
+        "survey-weights" for the weights, "no-shares" and "no-logarithms".
     verbose : bool, default=False
         Whether to show progress on standard error.
 
@@ -139,6 +146,7 @@ class AutoCluster(ReportingEstimator):
         categories: Any = None,
         cyclic: Any = None,
         literal: Any = None,
+        assume: Any = None,
         verbose: bool = False,
     ) -> None:
         self.max_clusters = max_clusters
@@ -148,6 +156,7 @@ class AutoCluster(ReportingEstimator):
         self.categories = categories
         self.cyclic = cyclic
         self.literal = literal
+        self.assume = assume
         self.verbose = verbose
 
     def __sklearn_tags__(self) -> Any:
@@ -188,6 +197,7 @@ class AutoCluster(ReportingEstimator):
             outliers.drop_lone,
         ]
 
+    @unusable.named_elsewhere()
     def fit(self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None) -> Self:
         """Find the clusters of a table.
 
@@ -227,15 +237,21 @@ class AutoCluster(ReportingEstimator):
             self._answer(wanted)
         return self
 
+    def _run(self, rows: Rows, wanted: Collection[int], progress: Progress | None) -> Search:
+        recipe = self._recipe
+        if NO_LOGARITHMS in rows.assumed:
+            recipe = replace(recipe, logarithms=False)
+        return Search.run(rows, wanted, recipe, self.n_jobs, progress)
+
     def _search(self, wanted: Collection[int], progress: Progress | None = None) -> None:
-        search = Search.run(self._rows, wanted, self._recipe, self.n_jobs, progress)
+        search = self._run(self._rows, wanted, progress)
         self._readings = Readings(search)
         self._repeated = None
         self.results_ = account.candidates(search.vote)
 
     def _is_found_again(self, rows: Rows, wanted: Collection[int], progress: Progress) -> bool:
         """Return whether a search of these rows, with another seed, gives the best reading."""
-        check = Readings(Search.run(rows, wanted, self._recipe, self.n_jobs, progress))
+        check = Readings(self._run(rows, wanted, progress))
         best = self._readings.best
         if check.shares.get(best.K, 0) < SAME:
             return False
@@ -259,7 +275,7 @@ class AutoCluster(ReportingEstimator):
         self.firmness_ = account.firmness(readings)
         self.alternatives_ = account.alternatives(readings.others(answer), answer)
         self.notes_ = account.notes(readings, answer, wanted, self.labels_)
-        self.method_ = account.method(readings.vote, answer)
+        self.method_ = account.method(readings, answer, self.notes_)
 
     def _stability(self, answer: Reading) -> Array:
         """Return the stability of each of the numbered clusters, on the rows that were fitted."""
@@ -269,6 +285,7 @@ class AutoCluster(ReportingEstimator):
             return np.zeros(self.n_clusters_)
         return vote.stability(labels[is_labelled], answer.repeats[:, is_labelled], self.n_clusters_)
 
+    @unusable.named_elsewhere()
     def with_clusters(self, n_clusters: Any) -> Self:
         """Return a fitted copy that has another number of clusters.
 

@@ -14,8 +14,11 @@ from quadscore.applied.cli.finishing import (
 )
 from quadscore.applied.cli.flags import errors_with_flags, flag, say_notes
 from quadscore.applied.cli.reading import read_for_model
-from quadscore.applied.clustering import Clustering, load
+from quadscore.applied.clustering import Clustering, load, unusable
 from quadscore.applied.notes import Note
+from quadscore.applied.preparation.guesses import (
+    checked_assumptions,
+)
 from quadscore.applied.report.prediction import Prediction
 from quadscore.cli import announce_compiling
 
@@ -37,7 +40,7 @@ def _predict(model: Clustering, data: io.Dataset) -> Prediction:
     It is so if it was fitted on a frame that pandas read from a workbook, or by release 0.2.0 on
     the workbook itself. The model file does not say, but in the wrong unit most rows are far.
     """
-    as_read = Prediction(model, data, model.assign(data.X), flag)
+    as_read = Prediction(model, data, model.assign(data.X))
     far_share = as_read.assigned.far.mean()
     if not data.percentages or far_share <= 0.5:
         return as_read
@@ -47,21 +50,23 @@ def _predict(model: Clustering, data: io.Dataset) -> Prediction:
         return as_read
     names = ", ".join(map(repr, data.percentages))
     note = Note("reading", f"Read 5% as 0.05 in {names}, since only so do the rows fit the model.")
-    return Prediction(model, replace(data, X=fractions, notes=[*data.notes, note]), assigned, flag)
+    return Prediction(model, replace(data, X=fractions, notes=[*data.notes, note]), assigned)
 
 
 @errors_with_flags()
+@unusable.named_elsewhere()
 def run(options: Namespace) -> int:
     """Label the table's rows with a saved model, and give the result."""
     if options.labels:  # It must overwrite neither the model nor the table.
         io.check_outputs(options.model, {"--labels": options.labels})
     check_outputs(options)
+    assumed = checked_assumptions(options.assume)
     model = load(options.model)
     data = read_for_model(options, model)
     if options.drop_missing or model.drop_missing:
         data = _without_gaps(data)
     announce_compiling()
-    prediction = _predict(model, data)
+    prediction = replace(_predict(model, data), spell=flag, assumed=assumed)
     say_notes("note", prediction.notes)
     memberships = prediction.all_probabilities() if options.probabilities else None
     try:

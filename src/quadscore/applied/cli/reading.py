@@ -13,7 +13,7 @@ import pandas as pd
 
 from quadscore import datasets
 from quadscore.applied import io
-from quadscore.applied.report.text import sentence
+from quadscore.applied.notes import Note, sentence
 
 if TYPE_CHECKING:
     from quadscore.applied.clustering import Clustering
@@ -45,8 +45,12 @@ def _periods(options: Namespace, table: io.Table) -> dict[str, float]:
 
 def estimator_arguments(options: Namespace, data: io.Dataset) -> dict[str, Any]:
     """Return the estimator's arguments for the columns that are not plain measurements."""
-    arguments = {"categories": list(data.categories), "cyclic": _periods(options, data.table)}
-    if options.literal and options.command == "cluster":  # the selector guesses nothing
+    arguments: dict[str, Any] = {
+        "categories": list(data.categories),
+        "cyclic": _periods(options, data.table),
+    }
+    arguments["assume"] = options.assume
+    if options.literal:
         names = io.find_columns(data.table, column_names(options.literal, data.table), "--literal")
         arguments["literal"] = [name for name in names if name in data.X]
     return arguments
@@ -153,5 +157,5 @@ def read_for_model(options: Namespace, model: Clustering) -> io.Dataset:
         X = model.legend.numbers(data.X)
     # A code that matches nothing is worth a note only if the user has just typed it.
     notes = [note for note in data.notes if options.missing or not note.endswith(" in 0 cells.")]
-    notes += [sentence(str(warning.message)) for warning in caught]
+    notes += [Note("doubt", sentence(str(warning.message))) for warning in caught]
     return replace(data, X=X, notes=notes)

@@ -6,6 +6,11 @@ import re
 from argparse import ArgumentParser
 from typing import Any
 
+from quadscore.applied.assumptions import (
+    ASSUMPTIONS,
+    COUNTS,
+    SURVEY_WEIGHTS,
+)
 from quadscore.cli.values import at_least, periods, words
 
 
@@ -50,8 +55,18 @@ def add_columns(parser: ArgumentParser, fits: bool = True) -> Any:
             "--literal",
             action="append",
             metavar="NAMES",
-            help="take these columns as written: NA is a level, and zeros are true zeros",
+            help="take these columns as written: NA is a level, Aa is not AA, and zeros are true "
+            "zeros",
         )
+    # For a saved model, only the kind of the new rows' weights is still open.
+    assumptions = ASSUMPTIONS if fits else (COUNTS, SURVEY_WEIGHTS)
+    add(
+        "--assume",
+        action="extend",
+        type=words,
+        metavar="WORDS",
+        help=f"overrule a guess, with any of {', '.join(assumptions)}; comma-separated",
+    )
     add("--truth", metavar="COLUMN", help="known classes: kept out of the fit, and gives the ARI")
     add("--weights", metavar="COLUMN", help="each row's count or survey weight")
     add(

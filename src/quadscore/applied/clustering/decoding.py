@@ -103,7 +103,9 @@ def _limits_step(file: Entries, key: str, p: int) -> Step:
 
 
 def _shares_step(file: Entries, key: str, p: int) -> Step:
-    return Shares()
+    if "allows_for_gaps" not in file.get(key, dict):
+        return Shares(allows_for_gaps=False)
+    return Shares(file.get(f"{key}.allows_for_gaps", bool))
 
 
 # For each kind of step, the function that reads one that stands under a key and takes p columns.

@@ -26,7 +26,7 @@ _STEPS: dict[type, tuple[str, tuple[str, ...]]] = {
     Clock: ("clock", ("column", "period", "start")),
     Category: ("category", ("column", "codes", "points")),
     Limits: ("limits", ("low", "high", "scaling", "precision")),
-    Shares: ("shares", ()),
+    Shares: ("shares", ("allows_for_gaps",)),
 }
 
 

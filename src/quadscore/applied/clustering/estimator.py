@@ -22,7 +22,11 @@ from quadscore._support.checks import Array, check_jobs
 from quadscore.applied.clustering import file
 from quadscore.applied.clustering.result import Clustering
 from quadscore.applied.explaining import Description
+from quadscore.applied.notes import of_kind
 from quadscore.applied.preparation import Rows, checks
+from quadscore.applied.preparation.guesses import (
+    checked_assumptions,
+)
 from quadscore.applied.preparation.legend import Legend
 from quadscore.applied.preparation.weights import checked_weights
 from quadscore.resampling import Seeds
@@ -36,8 +40,10 @@ class Estimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
     categories: Any = None
     cyclic: Any = None
     literal: Any = None
+    assume: Any = None
     clustering_: Clustering
     labels_: Array
+    notes_: list[str]
     _rows: Rows  # the training rows, as they were prepared
 
     def __copy__(self) -> Self:
@@ -64,6 +70,7 @@ class Estimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
     def _given_rows(self, X: ArrayLike, sample_weight: Any = None) -> Rows:
         """Check the table to fit, record its columns, and return its rows before any step."""
         check_jobs(self.n_jobs)
+        assumed = checked_assumptions(self.assume)
         seeds = Seeds.from_state(self.random_state)
         legend = Legend.of(X, self.categories, self.cyclic, self.literal)
         allows_gaps = get_tags(self).input_tags.allow_nan
@@ -71,7 +78,12 @@ class Estimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         names = getattr(self, "feature_names_in_", None)
         rows = Rows.of(table, seeds, names, getattr(X, "index", None)).knowing(legend)
         weights = checked_weights(sample_weight, len(table), rows.index)
-        return replace(rows, weights=weights)
+        return replace(rows, weights=weights, assumed=assumed)
+
+    @property
+    def guesses_(self) -> list[str]:
+        """The notes on what was guessed of the columns. Each says how to overrule its guess."""
+        return list(of_kind(self.notes_, "guess"))
 
     def _checked(self, X: Any) -> Array:
         """Return new rows as numbers, if they have the training table's columns in its order."""

@@ -15,10 +15,11 @@ from scipy.special import logsumexp, softmax
 from quadscore._support.checks import Array
 from quadscore._support.terminal import harmless
 from quadscore._support.words import counted
-from quadscore.applied.clustering import matching
+from quadscore.applied.clustering import matching, unusable
 from quadscore.applied.clustering.bare import Clusters, UsedColumns
 from quadscore.applied.clustering.classes import Item, gaussian_pieces, item_gaps, piece_scores
 from quadscore.applied.clustering.gaussians import stray_radius
+from quadscore.applied.clustering.parts import scores_with_missing_parts
 from quadscore.applied.clustering.rules import Planes, Students, Winner
 from quadscore.applied.explaining import Description
 from quadscore.applied.preparation import Preparation
@@ -210,9 +211,7 @@ class Clustering:
         if len(numeric):
             is_scaled = (self.scaling.scale != 1).any()
             phrase = counted(len(numeric), "standardised column" if is_scaled else "column")
-            if self.scaling.bent.any():
-                phrase += " on a log scale"
-            parts.append(phrase)
+            parts.append(phrase + self.scaling.on_a_log_scale)
         return " and ".join(parts)
 
     @property
@@ -260,6 +259,7 @@ class Clustering:
     def _in_blocks(self, X: Any, *questions: Callable[[_Block], Array]) -> list[Array]:
         """Put each of the `questions` to every block of X, and join the blocks' answers."""
         table = self._rows(X)
+        unusable.warn(self.preparation, self.items, table)
         block_rows = self._block_rows()
         results: list[Array] = []
         # An absurd value overflows, and its row then simply counts as far.
@@ -457,13 +457,18 @@ class Clustering:
             labels,
             self.n_clusters_,
             self.summary,
-            self.predict_proba if self.weighs else None,
+            self._memberships_in_silence if self.weighs else None,
             aside,
             truth,
             self.preparation.legend,
             weights,
             self.shares,
         )
+
+    @unusable.named_elsewhere()
+    def _memberships_in_silence(self, X: ArrayLike) -> Array:
+        """Do as `predict_proba` does, for rows whose unusable values have been named already."""
+        return self.predict_proba(X)
 
     def numbered(self, X: Array, w: Array | None = None) -> tuple[Clustering, Array]:
         """Drop the clusters that hold no row, and number the rest by size and then by centre.
@@ -532,7 +537,16 @@ class _Block:
 
     @cached_property
     def _scores_and_distances(self) -> tuple[Array, Array]:
-        return piece_scores(self.Z, self.model.pieces, self.table, self.model.items)
+        model = self.model
+        scores, distances = piece_scores(self.Z, model.pieces, self.table, model.items)
+        steps = model.preparation.steps
+        if any(isinstance(step, Shares) and step.allows_for_gaps for step in steps):
+            partial = (self.n_known > 0) & ~self.complete
+            if partial.any():
+                scores[partial], distances[partial] = scores_with_missing_parts(
+                    self.prepared[partial], model.scaling, model.pieces
+                )
+        return scores, distances
 
     @property
     def _scores(self) -> Array:

@@ -28,14 +28,16 @@ def words_of(name: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", spaced)).lower()
 
 
-def folded(name: object) -> str:
+def folded(name: object, keep_case: bool = False) -> str:
     """Return the name of a column or a level without what another export may change.
 
     That is its case, its spacing, how accents are coded, and the apostrophe that keeps a
     spreadsheet from taking it for a formula.
     """
     text = unicodedata.normalize("NFKC", str(name)).removeprefix("'")
-    return " ".join(text.casefold().replace("_", " ").split())
+    if not keep_case:
+        text = text.casefold()
+    return " ".join(text.replace("_", " ").split())
 
 
 def marked(names: Sequence[str], mask: Any) -> str:

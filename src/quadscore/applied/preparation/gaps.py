@@ -8,8 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from quadscore._support.checks import Array
-from quadscore.applied.notes import Message, Note
+from quadscore._support.words import counted
+from quadscore.applied.notes import Note
 from quadscore.applied.preparation.checks import named_columns
+from quadscore.applied.preparation.guesses import (
+    guess,
+)
 from quadscore.applied.preparation.steps import Rows, Step
 from quadscore.applied.preparation.ties import Ties
 from quadscore.applied.thresholds import COMMON_ROWS, MOSTLY_GAPS, NEAR_MEAN
@@ -28,6 +32,15 @@ class Fillers(Step):
 def filled_in_mean(column: Array) -> float:
     """Return the value that someone has put in this column's gaps if it is the mean, or NaN."""
     column = column[~np.isnan(column)]
+    mean = _repeated_mean(column)
+    if np.isnan(mean) and len(column) > COMMON_ROWS:
+        # One wild cell may have moved the mean since the gaps were filled.
+        mean = _repeated_mean(np.delete(column, np.abs(column - column.mean()).argmax()))
+    return mean
+
+
+def _repeated_mean(column: Array) -> float:
+    """Return a value that is repeated at the mean, and is unlike the column's others; or NaN."""
     values, counts = np.unique(column, return_counts=True)
     i = np.abs(values - column.mean()).argmin()
     if not 0 < i < len(values) - 1 or counts[i] < COMMON_ROWS:
@@ -60,11 +73,11 @@ def unfill_means(rows: Rows) -> Rows:
     filled = ~np.isnan(values)
     if not filled.any():
         return rows
-    note = Note(
-        "guess",
+    note = guess(
         f"gaps in {named_columns(rows.names, filled)} seem to have been filled with the mean, "
         "which makes false clusters, so that value was taken as missing",
-        Message("if it is real, pass ", rows.argument("literal", rows.preparation.sources[filled])),
+        "if it is real",
+        rows.argument("literal", rows.preparation.sources[filled]),
     )
     return rows.after(Fillers(values, notes=[note]))
 
@@ -77,8 +90,10 @@ def fill(rows: Rows, complete: Callable[[Rows], Array]) -> Rows:
     shares = missing.mean(axis=1)
     kept = rows.take(shares < max(MOSTLY_GAPS, np.median(shares)) + 1e-9)
     every_column_varies = (np.fmax.reduce(kept.X) > np.fmin.reduce(kept.X)).all()
-    if every_column_varies:
-        rows = kept
+    n_left_out = len(rows.X) - len(kept.X)
+    if every_column_varies and n_left_out:
+        fact = f"the fits left out {counted(n_left_out, 'row')} with mostly gaps"
+        rows = kept.noting(Note("step", fact))
     note = Note(
         "step",
         f"{missing.mean():.1%} of the values are missing: for the fits that need complete rows "

@@ -14,13 +14,17 @@ import pandas as pd
 from quadscore._support.checks import Array
 from quadscore._support.limits import MAX_LEVELS
 from quadscore._support.words import listed
-from quadscore.applied.notes import Note
+from quadscore.applied.notes import Argument, Note
 from quadscore.applied.preparation import naming
 from quadscore.applied.preparation.bounds import NO_LIMITS, censored, has_stand_ins, read_bounds
 from quadscore.applied.preparation.checks import spelt, text_columns
 from quadscore.applied.preparation.faces import face_of, read_clock, write_on_face
+from quadscore.applied.preparation.guesses import (
+    guess,
+)
 from quadscore.applied.preparation.levels import (
     codes_of,
+    differ_only_in_case,
     group_spellings,
     has_few_values,
     match,
@@ -79,8 +83,9 @@ class Legend:
         frame = _as_frame(X)
         notes: list[str] = []
         clocks = _clocks(frame, cyclic or {})
+        as_written = naming.positions_of(literal, list(frame.columns), "literal")
         levels = {
-            j: _levels(frame.iloc[:, j], notes)
+            j: _levels(frame.iloc[:, j], j in as_written, notes)
             for j in _categories(frame, categories, clocks, notes)
         }
         return cls(
@@ -89,8 +94,8 @@ class Legend:
             _limits(frame, apart={*levels, *clocks}),
             _faces(frame, clocks),
             _aliases(frame, levels),
-            naming.positions_of(literal, list(frame.columns), "literal"),
-            notes,
+            as_written,
+            notes + _case_notes(frame, levels, as_written),
         )
 
     def codes(self, j: int) -> Array:
@@ -262,8 +267,8 @@ def _categories(
     return sorted(positions)
 
 
-def _levels(column: pd.Series, notes: list[str]) -> list[str]:
-    spellings = group_spellings(column)
+def _levels(column: pd.Series, literal: bool, notes: list[str]) -> list[str]:
+    spellings = group_spellings(column, literal)
     if len(spellings) > MAX_LEVELS:
         raise ValueError(
             f"column {column.name!r} has {len(spellings):,} levels, and a category may have "
@@ -273,10 +278,25 @@ def _levels(column: pd.Series, notes: list[str]) -> list[str]:
     if merged:
         fact = (
             f"in column {column.name!r}, spellings that differ only in case, spacing or the coding "
-            f"of accents are one level: {listed(merged, 3)}"
+            f"of accents were taken as one level: {listed(merged, 3)}"
         )
-        notes.append(Note("guess", fact, "rename any that mean different things"))
+        remedy = Argument("literal", [column.name])
+        notes.append(guess(fact, "if they mean different things", remedy))
     return list(spellings)
+
+
+def _case_notes(
+    frame: pd.DataFrame, levels: Mapping[int, Sequence[str]], literal: Collection[int]
+) -> list[Note]:
+    """Name the levels that were kept apart unasked, though they differ only in case."""
+    alike = {j: differ_only_in_case(levels[j]) for j in levels if j not in literal}
+    columns = [j for j in alike if alike[j]]
+    if not columns:
+        return []
+    names = listed([repr(frame.columns[j]) for j in columns])
+    examples = listed([repr(level) for level in alike[columns[0]]], 3)
+    fact = f"codes that differ only in case, such as {examples}, were kept apart in {names}"
+    return [Note("doubt", fact, "if they mean the same, spell them alike")]
 
 
 def _aliases(

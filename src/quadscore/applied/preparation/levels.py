@@ -12,9 +12,11 @@ import pandas as pd
 from quadscore._support.checks import Array
 from quadscore._support.limits import MAX_LEVELS
 from quadscore.applied.preparation.checks import folded, spelt
+from quadscore.applied.thresholds import COMMON_ROWS, SPIKE_SHARE
 
 _FIRST_CODE = -1e9  # of the levels that are words; no table numbers its own levels so
 _LARGEST_NUMBER = 1e12  # a longer one has more digits than `spelt` writes
+_CODE_LETTERS = 2  # a level with no more different letters than this is a code, and no word
 _ZERO_FRACTION = re.compile(r"(?<=\d)\.0+$")
 
 
@@ -57,17 +59,46 @@ def spellings_in(column: pd.Series) -> tuple[Array, list[str]]:
     return places, [_as_text(value) for value in values]
 
 
-def group_spellings(column: pd.Series) -> dict[str, list[str]]:
+def _cased_key(text: str) -> str:
+    """Return what the spellings of one level share, in a column where case matters."""
+    return _ZERO_FRACTION.sub("", folded(text, keep_case=True))
+
+
+def _case_matters(counts: Counter[str]) -> bool:
+    """Say whether common spellings differ only in case, and are all codes such as AA and Aa.
+
+    If a word is common in two cases too, as Yes and yes may be, the column was just typed loosely.
+    """
+    common = max(COMMON_ROWS, SPIKE_SHARE * counts.total())
+    cased = {_cased_key(spelling) for spelling, count in counts.items() if count >= common}
+    repeated = [key for key, n_cases in Counter(map(_key, cased)).items() if n_cases > 1]
+    n_letters = [len(set(filter(str.isalpha, key))) for key in repeated]
+    return bool(repeated) and max(n_letters) <= _CODE_LETTERS
+
+
+def differ_only_in_case(levels: Sequence[str]) -> list[str]:
+    """Return the levels that would be one with another, but for their case."""
+    n_levels = Counter(map(_key, levels))
+    return [level for level in levels if n_levels[_key(level)] > 1]
+
+
+def group_spellings(column: pd.Series, literal: bool = False) -> dict[str, list[str]]:
     """Return the column's levels in order, each with its other spellings.
 
-    Levels are matched as column names are, and each goes by its commonest spelling.
+    Levels are matched as column names are, and each goes by its commonest spelling. In a `literal`
+    column, every spelling is a level.
     """
     places, spellings = spellings_in(column)
-    counts = np.bincount(places[places >= 0], minlength=len(spellings))
-    groups: dict[str, Counter[str]] = defaultdict(Counter)
-    for spelling, count in zip(spellings, counts, strict=True):
+    totals = np.bincount(places[places >= 0], minlength=len(spellings))
+    counts: Counter[str] = Counter()
+    for spelling, total in zip(spellings, totals.tolist(), strict=True):
         if spelling:
-            groups[_key(spelling)][spelling] += count
+            counts[spelling] += total
+
+    key_of = _cased_key if _case_matters(counts) else _key
+    groups: dict[str, Counter[str]] = defaultdict(Counter)
+    for spelling, count in counts.items():
+        groups[spelling if literal else key_of(spelling)][spelling] = count
 
     others = {}
     for group in groups.values():
@@ -107,11 +138,16 @@ def match(spellings: Sequence[str], levels: Sequence[str]) -> Array:
     """
     codes = codes_of(levels).tolist()
     by_text = dict(zip(levels, codes, strict=True))
-    by_key = {_key(level): code for level, code in by_text.items()}
+    by_cased_key = {_cased_key(level): code for level, code in by_text.items()}
+    # Another case of AA names no level, if Aa is one too.
+    ambiguous = differ_only_in_case(levels)
+    by_key = {_key(level): code for level, code in by_text.items() if level not in ambiguous}
     matched = np.full(len(spellings), np.nan)
     for i, spelling in enumerate(spellings):
         if spelling in by_text:
             matched[i] = by_text[spelling]
+        elif spelling and _cased_key(spelling) in by_cased_key:
+            matched[i] = by_cased_key[_cased_key(spelling)]
         elif spelling and _key(spelling) in by_key:
             matched[i] = by_key[_key(spelling)]
         elif number_in(spelling) in codes:

@@ -9,8 +9,11 @@ from scipy.special import log_ndtr, ndtri, ndtri_exp
 
 from quadscore._support.checks import Array
 from quadscore._support.words import listed
-from quadscore.applied.notes import Message, Note
+from quadscore.applied.notes import Note
 from quadscore.applied.preparation.bounds import NO_LIMITS
+from quadscore.applied.preparation.guesses import (
+    guess,
+)
 from quadscore.applied.preparation.scaling import Scaling
 from quadscore.applied.preparation.steps import Rows, Step
 from quadscore.applied.preparation.ties import Ties
@@ -96,9 +99,23 @@ def _has_gap(values: Array, counts: Array) -> bool:
     return bool(counts[inside].sum() > counts[at_ends].sum())
 
 
+def _without_stray(column: Array) -> Array:
+    """Leave out a lone cell that lies below the lowest common value, or in a gap above it."""
+    values, counts = np.unique(column, return_counts=True)
+    if len(values) <= FEW_VALUES:
+        return column
+    if counts[0] == 1:
+        return column[column != values[0]]
+    lies_apart = values[2] - values[1] > values[2 + COMMON_ROWS] - values[2]
+    if counts[1] == 1 and lies_apart:
+        return column[column != values[1]]
+    return column
+
+
 def limit_above_pile(column: Array) -> float:
     """Return the limit if a pile at zero, or at about half of it, lies below a gap; or -inf."""
-    values, counts = np.unique(column[~np.isnan(column)], return_counts=True)
+    column = _without_stray(column[~np.isnan(column)])
+    values, counts = np.unique(column, return_counts=True)
     if len(values) <= FEW_VALUES or counts[0] < max(COMMON_ROWS, SPIKE_SHARE * counts.sum()):
         return -np.inf
     if not _has_gap(values, counts):
@@ -158,9 +175,8 @@ def _note(rows: Rows, limits: dict[int, tuple[float, float]], findings: list[str
     guessed = [j for j in limits if limits[j] != rows.legend.limits.get(j)]
     if not guessed:
         return Note("step", fact)
-    literal = rows.argument("literal", guessed)
-    advice = Message("if the lowest values are real, such as true zeros, pass ", literal)
-    return Note("guess", fact, advice)
+    remedy = rows.argument("literal", guessed)
+    return guess(fact, "if the lowest values are real, such as true zeros", remedy)
 
 
 def draw_past(rows: Rows, piles: bool) -> Rows:

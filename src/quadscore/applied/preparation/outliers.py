@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from quadscore._support.checks import Array
-from quadscore._support.words import listed
+from quadscore._support.words import counted, listed
 from quadscore.applied.notes import Argument, Message, Note
 from quadscore.applied.preparation.checks import marked
 from quadscore.applied.preparation.steps import Rows
@@ -53,4 +53,8 @@ def set_aside_gross(rows: Rows, keep: bool) -> Rows:
 def drop_lone(rows: Rows) -> Rows:
     """Leave out the lone rows, unless a column would then be constant."""
     kept = rows.take(~lone_rows(rows.X))
-    return kept if np.ptp(kept.X, axis=0).all() else rows
+    n_lone = len(rows.X) - len(kept.X)
+    if not n_lone or not np.ptp(kept.X, axis=0).all():
+        return rows
+    fact = f"the fits left out {counted(n_lone, 'lone row')}, with no others near"
+    return kept.noting(Note("step", fact))

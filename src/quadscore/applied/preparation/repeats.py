@@ -9,7 +9,7 @@ import numpy as np
 from quadscore._support.checks import Array
 from quadscore.applied.notes import Argument, Message, Note
 from quadscore.applied.preparation.steps import Rows
-from quadscore.applied.thresholds import COPIES_NOTED, COPY_ROOM, COPY_SLACK
+from quadscore.applied.thresholds import COPY_ROOM, COPY_SLACK
 
 _BLOCK_ROWS = 4096
 
@@ -113,8 +113,7 @@ def _note(before: int, after: int, advice: str = "") -> Note:
 def drop_copies(rows: Rows) -> Rows:
     """Leave out every copy, and put the rows in an order of their own."""
     kept = rows.take(without_copies(rows.X))
-    n_copies = len(rows.X) - len(kept.X)
-    if n_copies > COPIES_NOTED * len(rows.X):
+    if len(kept.X) < len(rows.X):
         return kept.noting(_note(len(rows.X), len(kept.X)))
     return kept
 

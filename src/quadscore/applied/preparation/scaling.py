@@ -66,6 +66,15 @@ class Scaling:
         """Whether each column goes through asinh, and is not merely shifted and stretched."""
         return self.softness > 0
 
+    @property
+    def on_a_log_scale(self) -> str:
+        """The words to add to a phrase on its columns, which are none if no column is bent."""
+        if not self.bent.any():
+            return ""
+        if self.bent.all():
+            return " on a log scale"
+        return f" (with {self.bent.sum()} of the {len(self.bent)} columns on a log scale)"
+
     def apply(self, X: Array) -> Array:
         """Return the rows in the new coordinates."""
         Z = np.array(self.select(X), dtype=float)

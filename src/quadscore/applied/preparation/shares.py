@@ -17,7 +17,15 @@ class Shares(Step):
     The share removes the size of the sample. The root gives common and rare parts about the same
     noise, and unlike a logarithm it is defined at zero. A negative value counts as missing, and
     the total is that of the values that are known. A row whose total is zero has no values.
+
+    Attributes
+    ----------
+    allows_for_gaps : bool
+        Whether a model allows for the share of the whole that a row's missing parts may have. One
+        that release 0.4.0 saved takes it for none, and so keeps its labels.
     """
+
+    allows_for_gaps: bool = True
 
     def apply(self, X: Array) -> Array:
         amounts = np.where(X < 0, np.nan, X)

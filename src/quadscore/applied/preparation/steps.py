@@ -89,6 +89,7 @@ class Rows:
     repeated: bool = False  # whether tied values or equal rows remain that could make clusters
     weights: Array | None = None  # of the table's rows
     pool: Any = field(default_factory=lambda: slice(None))  # the rows that were drawn by weight
+    assumed: Collection[str] = ()  # the words of `assume`, which overrule guesses
 
     @classmethod
     def of(

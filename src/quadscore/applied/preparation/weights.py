@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,16 @@ from sklearn.utils.validation import check_array
 
 from quadscore._support.checks import Array
 from quadscore._support.words import listed
+from quadscore.applied.assumptions import (
+    COUNTS,
+    SURVEY_WEIGHTS,
+)
 from quadscore.applied.notes import Argument, Message, Note
+from quadscore.applied.preparation.guesses import (
+    guess,
+    many,
+    nearly_all,
+)
 from quadscore.applied.preparation.repeats import distinct_rows, is_roomy, log_places
 from quadscore.applied.preparation.steps import Rows
 from quadscore.applied.thresholds import COUNTED_ROWS, SURE_WEIGHT
@@ -46,27 +56,48 @@ def checked_weights(given: Any, n: int, index: Any = None) -> Any:
     return weights.copy()
 
 
-def are_counts(X: Array, weights: Array) -> bool:
-    """Say whether the weights of the rows X count how often each was seen.
+def _lists_each_row_once(X: Array) -> bool:
+    """Say whether X is a table of frequencies: it has many of the possible rows, each just once."""
+    first, _ = distinct_rows(X)
+    is_first = np.zeros(len(X), dtype=bool)
+    is_first[first] = True
+    return nearly_all(is_first) and bool(log_places(X) <= np.log(2 * len(first)))
 
-    Counts are whole numbers. A table of them has a row that was seen once, or else it lists most
-    of the possible rows, each a single time.
+
+def are_counts(X: Array, weights: Array, assumed: Collection[str] = ()) -> bool:
+    """Say whether the weights of the rows X count how often each was seen, unless that is assumed.
+
+    Counts are whole numbers. Many rows were seen just once, or else X is a table of frequencies.
     """
-    live = weights > 0
-    if (weights % 1 != 0).any():
+    if COUNTS in assumed or SURVEY_WEIGHTS in assumed:
+        return COUNTS in assumed
+    positive = weights[weights > 0]
+    if not nearly_all(positive % 1 == 0):
         return False
-    if weights[live].min() == 1:
-        return True
-    first, _ = distinct_rows(X[live])
-    return bool(len(first) == live.sum() and log_places(X[live]) <= np.log(len(first)))
+    return many(positive == 1) or _lists_each_row_once(X)
 
 
-def as_sizes(X: Array, weights: Array) -> Array:
+def kind_note(X: Array, weights: Array, assumed: Collection[str]) -> Note:
+    """Say which kind the weights were taken for and, if that was a guess, how to overrule it."""
+    if are_counts(X, weights, assumed):
+        fact = f"the weights were taken to count rows, {weights.sum():,.0f} in all"
+        doubt = "if they are survey weights"
+        other = SURVEY_WEIGHTS
+    else:
+        fact = "the weights were taken as survey weights, of which only the ratios matter"
+        doubt = "if they count rows"
+        other = COUNTS
+    if COUNTS in assumed or SURVEY_WEIGHTS in assumed:
+        return Note("step", fact)
+    return guess(fact, doubt, Argument("assume", other))
+
+
+def as_sizes(X: Array, weights: Array, assumed: Collection[str] = ()) -> Array:
     """Return the number of rows for which each row of X stands.
 
     Counts stay as they are. Survey weights are scaled to add up to the rows that have any.
     """
-    if not are_counts(X, weights):
+    if not are_counts(X, weights, assumed):
         return weights / weights[weights > 0].mean()
     if weights.sum() > _LARGEST_TOTAL:
         raise ValueError(
@@ -140,19 +171,16 @@ def draw(rows: Rows) -> Rows:
     weights = rows.weights
     if weights is None:
         return rows
-    sizes = as_sizes(rows.X, weights)
-    counts = are_counts(rows.X, weights)
+    sizes = as_sizes(rows.X, weights, rows.assumed)
+    counts = are_counts(rows.X, weights, rows.assumed)
     live = np.flatnonzero(weights)
     start = rows.seeds.at("weights").generator().random()
     kept = live[_drawn_rows(rows.X[live], weights[live], counts, start)]
 
-    if counts:
-        note = "the weights count rows, and sizes and medians are weighted"
-        n_rows = weights.sum()
-    else:
-        note = "only the ratios of the survey weights matter, and sizes and medians are weighted"
-        n_rows = len(live)
+    notes = [kind_note(rows.X, weights, rows.assumed)]
+    n_rows = weights.sum() if counts else len(live)
     if len(kept) != n_rows:
-        note += f"; the clusters were found on {len(kept):,} rows, drawn by their weights"
-    notes = [Note("step", note), *_heavy_row_notes(rows, weights, kept)]
+        fact = f"for the search, {len(kept):,} rows were drawn by their weights"
+        notes.append(Note("step", fact))
+    notes += _heavy_row_notes(rows, weights, kept)
     return rows.take(kept).noting(*notes, pool=kept, weights=sizes)

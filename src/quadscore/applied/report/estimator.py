@@ -14,7 +14,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from quadscore.applied import io
 from quadscore.applied.clustering import Estimator
-from quadscore.applied.report import text
+from quadscore.applied.notes import sentence
 from quadscore.applied.report.findings import BaseFindings
 from quadscore.applied.report.of_selection import SelectorFindings
 from quadscore.applied.report.page import write_page
@@ -86,11 +86,13 @@ class ReportingEstimator(Estimator):
         findings = self._findings()
         parts = [
             f"<p><strong>{escape(findings.headline)}</strong> {escape(findings.verdict)}</p>",
+            *(f"<p>Guess: {escape(sentence(note))}</p>" for note in findings.guesses),
             findings.description._repr_html_(),
         ]
-        if findings.notes:
-            items = "".join(f"<li>{escape(text.sentence(note))}</li>" for note in findings.notes)
-            state = " open" if any(map(findings.needs_action, findings.notes)) else ""
+        notes = findings.without_guesses(findings.notes)
+        if notes:
+            items = "".join(f"<li>{escape(sentence(note))}</li>" for note in notes)
+            state = " open" if any(map(findings.needs_action, notes)) else ""
             parts.append(f"<details{state}><summary>Notes</summary><ul>{items}</ul></details>")
         parts.append(
             f"<details><summary>Settings</summary><pre>{escape(repr(self))}</pre></details>"

@@ -12,9 +12,10 @@ import numpy as np
 import pandas as pd
 
 from quadscore._support.checks import Array
+from quadscore.applied.clustering import unusable
 from quadscore.applied.explaining import Comparison, Description
 from quadscore.applied.io import Dataset
-from quadscore.applied.notes import Note, Spelling, worded
+from quadscore.applied.notes import Note, Spelling, of_kind, worded
 from quadscore.applied.report import left_out, measures, readings, rows
 from quadscore.engine.ranking import LEFT_EARLY
 from quadscore.scores import ClusterParams
@@ -113,7 +114,7 @@ class BaseFindings(ABC):
     @property
     def left_out(self) -> dict[str, str]:
         """The other columns of the table, each with the reason."""
-        reasons = dict(self.data.left_out)
+        reasons = {name: worded(why, self.spell) for name, why in self.data.left_out.items()}
         for name in self.data.X.columns.difference(self.used, sort=False):
             if name in self.description.levels or name in self.description.items:
                 reasons[name] = "not in the chosen model"
@@ -144,6 +145,15 @@ class BaseFindings(ABC):
     def notes(self) -> list[str]:
         """Every note: of the reader, of the fit, and on any column that the clusters follow."""
         return self.worded([*self.data.notes, *self.estimator.notes_]) + self.follow_notes
+
+    @property
+    def guesses(self) -> list[str]:
+        """The notes on what the reader or the fit guessed of the columns."""
+        return list(of_kind(self.notes, "guess"))
+
+    def without_guesses(self, notes: Iterable[str]) -> list[str]:
+        """Return those of some notes that do not already stand beside the verdict."""
+        return [note for note in self.worded(notes) if note not in self.guesses]
 
     @property
     def follow_notes(self) -> list[str]:
@@ -187,7 +197,9 @@ class BaseFindings(ABC):
     def remarks(self) -> Array:
         """Say of each row why it has no probability, or how many of its values are missing."""
         gaps = self.description.X.isna()[self.used].to_numpy()
-        return rows.remarks(gaps, self.description.aside, self.why_aside)
+        remarks = rows.remarks(gaps, self.description.aside, self.why_aside)
+        remarks[rows.have_no_total(self.description)] = rows.NO_TOTAL
+        return remarks
 
     @cached_property
     def _other_fits(self) -> list[Any]:
@@ -199,6 +211,7 @@ class BaseFindings(ABC):
         return []
 
     @cached_property
+    @unusable.named_elsewhere()
     def measures(self) -> pd.DataFrame:
         """The measures of fit of the answer, and then of each other reading."""
         return measures.table([self.estimator, *self._other_fits], self.description)

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 from quadscore import __version__, criteria
 from quadscore._support.words import counted
 from quadscore.applied.explaining.words import translate
+from quadscore.applied.notes import among, what_was_done
 from quadscore.candidates import cluster_counts
 
 _PAPER = "Coraggio and Coretto (2023)"
@@ -27,15 +29,16 @@ def _opening(estimator: Any) -> str:
     )
 
 
-def of_vote(auto: Any) -> str:
-    """Say how an `AutoCluster` came by its answer."""
+def of_vote(auto: Any, on_reading: Iterable[str] = ()) -> str:
+    """Say how an `AutoCluster` came by its answer, given the notes on reading its table."""
     sentences = [
         _opening(auto),
+        *what_was_done(on_reading),
         auto.method_,
         f"This rule is quadscore's own, and grew from the quadratic score of {_PAPER}.",
     ]
     if auto.n_clusters is not None:
-        counts = ", ".join(map(str, cluster_counts(auto.n_clusters)))
+        counts = among(cluster_counts(auto.n_clusters))
         sentences.append(f"We held the number of clusters to {counts}.")
     if auto.max_clusters is not None:
         sentences.append(f"We allowed at most {counted(auto.max_clusters, 'cluster')}.")
@@ -51,8 +54,8 @@ def _plain_model(model: str) -> str:
     return f"In the chosen model, {meaning}." if meaning else f"The chosen model is {model}."
 
 
-def of_selection(selector: Any) -> str:
-    """Say how a `ClusterSelector` came by its answer."""
+def of_selection(selector: Any, on_reading: Iterable[str] = ()) -> str:
+    """Say how a `ClusterSelector` came by its answer, given the notes on reading its table."""
     results = selector.results_
     criterion = criteria.lookup(selector.criterion_)
     fewest = results["n_clusters"].min()
@@ -60,6 +63,7 @@ def of_selection(selector: Any) -> str:
     counts = counted(most, "cluster") if fewest == most else f"{fewest} to {most} clusters"
     sentences = [
         _opening(selector),
+        *what_was_done([*on_reading, *selector.notes_]),
         f"Following {_PAPER}, we ranked {counted(len(results), 'candidate')} with {counts} by "
         f"{selector.criterion_} ({criterion.description}).",
     ]
@@ -71,8 +75,6 @@ def of_selection(selector: Any) -> str:
         sentences.append(f'The bound was the "{selector.interval}" one, at α = {selector.alpha:g}.')
     if selector.race:
         sentences.append("Candidates that fell far behind were given fewer resamples.")
-    if selector.subsample_ is not None:
-        sentences.append(f"The ranking used a random {len(selector.subsample_):,} of the rows.")
     if selector.standardize:
         sentences.append("The columns were standardised.")
     sentences.append(f"The result has {counted(selector.n_clusters_, 'cluster')}.")

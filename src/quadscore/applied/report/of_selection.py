@@ -46,7 +46,7 @@ class SelectorFindings(BaseFindings):
 
     @property
     def method(self) -> str:
-        return method.of_selection(self.estimator)
+        return method.of_selection(self.estimator, self.data.notes)
 
     def drawn(self, positions: Array) -> tuple[pd.DataFrame, ClusterParams | None]:
         description = self.description
@@ -119,7 +119,7 @@ class SelectorFindings(BaseFindings):
         lines += text.agreement(self.data, self.description.labels)
         if self.verdict:
             lines.append(self.verdict)
-        return lines
+        return lines + text.guesses(self)
 
     def closing_lines(self) -> list[str]:
         lines = ["", *text.wrapped([self.description.model], rest="  ")]

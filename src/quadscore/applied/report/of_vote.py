@@ -45,7 +45,7 @@ class AutoFindings(BaseFindings):
 
     @property
     def method(self) -> str:
-        return method.of_vote(self.estimator)
+        return method.of_vote(self.estimator, self.data.notes)
 
     @cached_property
     def _other_fits(self) -> list[Any]:
@@ -65,7 +65,7 @@ class AutoFindings(BaseFindings):
         return table
 
     def opening_lines(self) -> list[str]:
-        lines = [self.headline, *text.wrapped([self.verdict])]
+        lines = [self.headline, *text.wrapped([self.verdict]), *text.guesses(self)]
         lines.append(text.sizes(self.description))
         if self.description.n_clusters > 1:
             shares = ", ".join(tables.number(share, 2) for share in self.estimator.stability_)
@@ -75,7 +75,9 @@ class AutoFindings(BaseFindings):
     def closing_lines(self) -> list[str]:
         others = [other.sentence(self.estimator.labels_) for other in self.others]
         lines = text.bullets("Other readings, for --clusters:", others)
-        lines += text.bullets("Notes:", self.follow_notes + self.worded(self.estimator.notes_))
+        lines += text.bullets(
+            "Notes:", self.follow_notes + self.without_guesses(self.estimator.notes_)
+        )
         return lines + text.data_used(self)
 
     def json_entries(self) -> dict[str, Any]:

@@ -10,7 +10,8 @@ from quadscore._support.atomic import atomic_write
 from quadscore._support.words import counted, joined
 from quadscore.applied.explaining import Comparison, comparison
 from quadscore.applied.explaining.words import translate
-from quadscore.applied.report import left_out, measures, method, rows, tables, text
+from quadscore.applied.notes import sentence
+from quadscore.applied.report import left_out, measures, method, rows, tables
 from quadscore.applied.report.findings import BaseFindings
 
 CONTENDERS = 10
@@ -92,10 +93,11 @@ def _measures(findings: BaseFindings) -> dict[str, Any]:
 
 
 def _notes(findings: BaseFindings) -> dict[str, list[str]]:
-    notes = findings.notes
+    notes = findings.without_guesses(findings.notes)
     return {
-        "open_notes": [text.sentence(note) for note in notes if findings.needs_action(note)],
-        "folded_notes": [text.sentence(note) for note in notes if not findings.needs_action(note)],
+        "guesses": [sentence(note) for note in findings.guesses],
+        "open_notes": [sentence(note) for note in notes if findings.needs_action(note)],
+        "folded_notes": [sentence(note) for note in notes if not findings.needs_action(note)],
     }
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -12,11 +13,12 @@ import pandas as pd
 from quadscore._support.checks import Array
 from quadscore._support.terminal import harmless
 from quadscore._support.words import counted, listed
+from quadscore.applied.clustering import unusable
 from quadscore.applied.clustering.result import Assigned, Clustering
 from quadscore.applied.explaining import Description
 from quadscore.applied.io import Dataset
 from quadscore.applied.notes import Note, Spelling, worded
-from quadscore.applied.preparation.weights import as_sizes
+from quadscore.applied.preparation.weights import as_sizes, kind_note
 from quadscore.applied.report import rows, structured, text
 
 MANY_FAR = 0.2  # the share of far rows from which the file itself is in doubt
@@ -30,6 +32,7 @@ class Prediction:
     data: Dataset
     assigned: Assigned
     spell: Spelling = str  # It writes each argument that a note names.
+    assumed: Collection[str] = ()  # the words that say what the weights are
 
     @cached_property
     def description(self) -> Description:
@@ -37,7 +40,7 @@ class Prediction:
         X = rows.named(self.data)
         weights = self.data.weights
         if weights is not None:  # They are scaled as a fit scales them, so that the sizes agree.
-            weights = as_sizes(X.to_numpy(), weights)
+            weights = as_sizes(X.to_numpy(), weights, self.assumed)
         return Description(
             X,
             self.assigned.labels,
@@ -70,11 +73,20 @@ class Prediction:
         """The numbers of the rows that are far from every cluster."""
         return self.data.X.index[self.assigned.far].tolist()
 
+    def _notes_on_values(self) -> list[str]:
+        """The notes of the reader, on values that the model cannot use, and on any weights."""
+        model = self.model
+        data = self.data
+        notes = [*data.notes, *unusable.notes(model.preparation, model.items, model._rows(data.X))]
+        if data.weights is not None:
+            notes.append(kind_note(data.X.to_numpy(), data.weights, self.assumed))
+        return notes
+
     @cached_property
     def notes(self) -> list[str]:
         """Every note, of the reader and on the labels."""
         labels, _, far, gaps = self.assigned
-        notes = [worded(note, self.spell) for note in self.data.notes]
+        notes = [worded(note, self.spell) for note in self._notes_on_values()]
         dropped = structured.dropped_rows(self.data)
         if dropped:
             why = ", as when the model was fitted" if self.model.drop_missing else ""
@@ -100,7 +112,15 @@ class Prediction:
 
     def remarks(self) -> Array:
         """Say of each row why it has no probability, or how many of its values are missing."""
-        return rows.remarks(self.data.X.isna().to_numpy(), self.assigned.far, rows.FAR)
+        gaps = self.data.X.isna().to_numpy(copy=True)
+        columns = self.model.sources
+        if self.model.names is not None:  # The table then has only the columns that are needed.
+            columns = np.searchsorted(self.model._needed, columns)
+        # A value that the model cannot use is a gap too.
+        gaps[:, columns] |= self.assigned.gaps
+        remarks = rows.remarks(gaps, self.assigned.far, rows.FAR)
+        remarks[rows.have_no_total(self.description)] = rows.NO_TOTAL
+        return remarks
 
     def _far_line(self) -> str:
         names = self.description.X.index[self.assigned.far].tolist()
@@ -129,7 +149,7 @@ class Prediction:
         """Gather what the command prints with --json."""
         data = self.data
         left_out = {
-            name: "not in the model" if why == "not in --columns" else why
+            name: "not in the model" if why == "not in --columns" else worded(why, self.spell)
             for name, why in data.left_out.items()
         }
         return {

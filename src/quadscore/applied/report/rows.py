@@ -8,9 +8,11 @@ import pandas as pd
 from quadscore import metrics
 from quadscore._support.checks import Array
 from quadscore._support.words import counted
+from quadscore.applied.explaining import Description
 from quadscore.applied.io import Dataset
 
 FAR = "far from every cluster"
+NO_TOTAL = "its parts add up to zero"
 OUTLIER = "set aside as a gross outlier"
 
 
@@ -42,6 +44,12 @@ def remarks(gaps: Array, aside: Array, why: str) -> Array:
     texts = by_count[n_missing]
     texts[aside & (n_missing < n_columns)] = why
     return texts
+
+
+def have_no_total(description: Description) -> Array:
+    """Say of each row whether it has parts of a whole, and all are zero, so it has no shares."""
+    parts = description.X[description.parts].to_numpy()
+    return (parts == 0).any(axis=1) & ~(parts > 0).any(axis=1)
 
 
 def ari(data: Dataset, labels: Array) -> float | None:

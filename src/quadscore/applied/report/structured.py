@@ -111,6 +111,7 @@ def as_json(findings: BaseFindings) -> dict[str, Any]:
         "dropped_rows": dropped_rows(data),
         "set_aside_rows": data.X.index[description.aside].tolist(),
         "notes": findings.notes,
+        "guesses": findings.guesses,
         "method": findings.method,
         "reference": method.REFERENCE,
         "labels": description.labels.tolist(),

@@ -11,16 +11,11 @@ from quadscore._support.words import counted, listed
 from quadscore.applied.explaining import Comparison, Description
 from quadscore.applied.explaining.comparison import KEY
 from quadscore.applied.io import Dataset
+from quadscore.applied.notes import sentence
 from quadscore.applied.report import rows, tables
 from quadscore.applied.report.findings import BaseFindings
 
 WIDTH = 88
-
-
-def sentence(note: str) -> str:
-    """Give a note a capital letter and a full stop."""
-    ending = "" if note.endswith(".") else "."
-    return note[0].upper() + note[1:] + ending
 
 
 def aligned(table: tables.Rows, text_last: bool = True) -> list[str]:
@@ -77,6 +72,11 @@ def _compared(comparison: Comparison | None) -> list[str]:
             medians = "; ".join(median or "none" for median in by_cluster)
             lines += wrapped([f"Medians by cluster: {medians}"], "    ", "      ")
     return lines + wrapped([KEY])
+
+
+def guesses(findings: BaseFindings) -> list[str]:
+    """List what was guessed of the columns, to stand beside the verdict."""
+    return wrapped([f"Guess: {sentence(note)}" for note in findings.guesses], rest="  ")
 
 
 def agreement(data: Dataset, labels: Array) -> list[str]:

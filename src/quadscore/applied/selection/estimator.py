@@ -88,7 +88,9 @@ class ClusterSelector(ReportingEstimator):
     cyclic : dict, optional
         The period of each column that goes round, such as `{"hour": 24}`.
     literal : list of column names or positions, or "all", optional
-        Columns whose values are taken as written, so that no detection limit is guessed in them.
+        Columns whose values are taken as written, so that no two spellings are one level.
+    assume : {"counts", "survey-weights"}, optional
+        What the weights are. Otherwise that is guessed, and `guesses_` says so.
 
     Attributes
     ----------
@@ -151,6 +153,7 @@ class ClusterSelector(ReportingEstimator):
         categories: Any = None,
         cyclic: Any = None,
         literal: Any = None,
+        assume: Any = None,
     ) -> None:
         self.candidates = candidates
         self.criterion = criterion
@@ -170,6 +173,7 @@ class ClusterSelector(ReportingEstimator):
         self.categories = categories
         self.cyclic = cyclic
         self.literal = literal
+        self.assume = assume
 
     def _steps(self, X: ArrayLike, flat: Collection[int] = ()) -> list[Learner]:
         """The few changes that the paper's method needs. Ordinary data passes untouched."""
