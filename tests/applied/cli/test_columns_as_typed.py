@@ -34,7 +34,7 @@ def descriptions(found):
 def test_two_spellings_of_a_level_are_one():
     found = cluster("levels_two_spellings.csv", LEVELS, "--truth=label")
     assert found["n_clusters"] == 3 and found["ari"] > 0.85
-    assert "are one level" in found["said"]
+    assert "were taken as one level" in found["said"]
 
 
 def test_new_rows_may_spell_their_levels_otherwise(tmp_path):

@@ -92,7 +92,7 @@ def _are_parts(values: Array) -> bool:
     is_complete = ~np.isnan(values).any(axis=1)
     if values.shape[1] < FEWEST_SHARES or is_complete.mean() < 0.5:
         return False
-    if many((values < 0).any(axis=1)):
+    if many(np.count_nonzero(values < 0, axis=1) > 0):
         return False
     usual = _usual_rows(values)
     return len(usual) > 1 and (_has_steady_total(usual) or _are_counts(usual))

@@ -52,7 +52,7 @@ def _unusable_cells(
                 yield _FILLED_MEAN, j, table[:, j] == step.values[position]
         elif isinstance(step, Shares):
             for j in sources:
-                yield _NEGATIVE_PART, j, table[:, j] < 0
+                yield _NEGATIVE_PART, int(j), table[:, j] < 0
         sources = step.sources(sources)
 
 
