@@ -141,7 +141,7 @@ def test_one_heavy_count_is_named():
 
 
 def test_counts_past_all_counting_are_refused():
-    status, _, err = run("cluster", DATA / "huge_counts.csv", "--weights=n")
+    status, _, err = run("cluster", DATA / "huge_counts.csv", "--weights=n", "--assume=counts")
     assert status == 2 and "counts that add up to 2.39e+20" in err
 
 

@@ -103,7 +103,7 @@ def as_sizes(X: Array, weights: Array, assumed: Collection[str] = ()) -> Array:
         raise ValueError(
             f"the weights are counts that add up to {weights.sum():.3g}, and sizes past "
             f"{_LARGEST_TOTAL:.0e} cannot be counted; check the largest weight, "
-            f"{weights.max():.3g}, or divide them all by it"
+            f"{weights.max():.3g}, or take them as survey weights"
         )
     return weights
 

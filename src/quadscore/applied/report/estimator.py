@@ -64,7 +64,7 @@ class ReportingEstimator(Estimator):
         findings = self._findings()
         if compare is not None:
             findings.comparison = findings.description.compare(compare)
-        io.check_outputs(None, {"--report": Path(path)})
+        io.check_outputs(None, {"report": Path(path)})
         write_page(Path(path), findings)
 
     def measures(self) -> pd.DataFrame:
@@ -78,6 +78,10 @@ class ReportingEstimator(Estimator):
             the mean `silhouette`, and the rows in the `smallest` cluster with their
             `smallest_share`. `n_rows` counts the rows that were measured, and `space` names the
             coordinates. Compare log-likelihoods, BICs and silhouettes only within one space.
+            `unscaled_log_likelihood` is that of the columns before any standardising or logarithm.
+            Where `maximised` is false, the log-likelihoods, BIC and entropy cannot be compared with
+            another fit's or another program's. If `AutoCluster` was given a range of numbers of
+            clusters, the last rows are for the rest of those that it tried.
         """
         return self._findings().measures
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
@@ -10,10 +9,6 @@ from quadscore._support.words import joined
 from quadscore.applied.explaining import Comparison
 from quadscore.applied.io import Dataset
 from quadscore.applied.notes import Argument, Message, Note
-from quadscore.applied.preparation.guesses import (
-    nearly_all,
-)
-from quadscore.applied.preparation.labels import is_whole
 
 _MOST_TRIED = 200
 _MOST_NAMED = 3
@@ -33,16 +28,9 @@ def asked(data: Dataset) -> pd.DataFrame | None:
     return _frame(data, [name for name, why in data.left_out.items() if why == "--compare"])
 
 
-def _numbers_the_rows(data: Dataset, name: str) -> bool:
-    """Whether a column holds whole numbers that rise from row to row."""
-    cells = data.table.columns[name].cells[:_GLANCE].to_pandas()
-    values = pd.to_numeric(cells, errors="coerce").to_numpy(float, na_value=np.nan)
-    return is_whole(values) and nearly_all(np.diff(values) > 0)
-
-
 def _names_each_row(data: Dataset, name: str) -> bool:
     """Whether a column is one of names or row numbers, which no cluster can be said to follow."""
-    if _numbers_the_rows(data, name):
+    if data.numbers_rows(name):
         return True
     if data.left_out[name] in _LEFT_BY_THE_USER and name != data.names:
         return False  # It may be a measurement, whose values all differ too.

@@ -87,6 +87,7 @@ def _measures(findings: BaseFindings) -> dict[str, Any]:
     return {
         "spaces": spaces,
         "measures": tables.measures(findings.measures, spaces),
+        "all_maximised": findings.measures["maximised"].all(),
         "n_measured": findings.measures["n_rows"].iloc[0],
         "silhouette_rows": measures.SILHOUETTE_ROWS,
     }

@@ -99,10 +99,13 @@ def least_certain(description: Description) -> Rows:
 
 def measures(table: pd.DataFrame, spaces: dict[str, str]) -> Rows:
     """Tabulate the measures of fit, with a column for each reading and a letter for each space."""
+    table = pd.concat([table[:1], table[1:].sort_values("n_clusters")])
     rows = {
         "clusters": [str(count) for count in table["n_clusters"]],
         "space": [spaces[space] for space in table["space"]],
+        "maximised": ["yes" if is_maximised else "no" for is_maximised in table["maximised"]],
         "log-likelihood": [number(value, 1) for value in table["log_likelihood"]],
+        "the same, unscaled": [number(value, 1) for value in table["unscaled_log_likelihood"]],
         "parameters": [f"{count:,}" for count in table["n_parameters"]],
         "BIC": [number(value, 1) for value in table["bic"]],
         "entropy": [number(value, 2) for value in table["entropy"]],
@@ -112,5 +115,7 @@ def measures(table: pd.DataFrame, spaces: dict[str, str]) -> Rows:
             for reading in table.itertuples()
         ],
     }
+    if rows["the same, unscaled"] == rows["log-likelihood"]:
+        del rows["the same, unscaled"]
     rows["clusters"][0] += " (the answer)"
     return [[name, *cells] for name, cells in rows.items()]
