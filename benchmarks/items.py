@@ -16,6 +16,7 @@ KINDS = [
     "long_questionnaire",
     "binary_classes",
     "binary_short",
+    "overlapping_classes",
     "nominal_classes",
     "mixed_with_gaps",
 ]

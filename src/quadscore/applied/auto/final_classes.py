@@ -6,7 +6,7 @@ likelihood and their rows' probabilities are not fit to be published.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -35,8 +35,8 @@ def _random_fits(
         yield latent.fit(answers, counts, partition, K)
 
 
-def _best_first(table: ItemTable, everyone: Everyone, found: LatentClasses) -> list[LatentClasses]:
-    """Return the maxima that several starts lead to on a sample of the rows, highest first."""
+def _best_start(table: ItemTable, everyone: Everyone, found: LatentClasses) -> LatentClasses:
+    """Return the highest of the maxima that several starts lead to, on a sample of the rows."""
     K = len(found.weights)
     rng = table.rows.seeds.at("final classes", K).generator()
     sample = rng.permutation(len(everyone.counts))[:AUTO_ROWS]
@@ -44,8 +44,7 @@ def _best_first(table: ItemTable, everyone: Everyone, found: LatentClasses) -> l
     counts = everyone.counts[sample]
     starts = [found, *_random_fits(answers, counts, K, rng)]
     fits = [latent.maximise(answers, counts, start, latent.CLOSE) for start in starts]
-    fits.sort(key=lambda fit: -fit.log_likelihood)
-    return [fit.classes for fit in fits]
+    return max(fits, key=lambda fit: fit.log_likelihood).classes
 
 
 def _smallest(table: ItemTable, classes: LatentClasses) -> int:
@@ -53,13 +52,13 @@ def _smallest(table: ItemTable, classes: LatentClasses) -> int:
     return int(np.bincount(classes.labels(table.answers), minlength=len(classes.weights)).min())
 
 
-def _first_sound(
-    table: ItemTable, everyone: Everyone, found: LatentClasses, starts: Sequence[LatentClasses]
+def _carried_on(
+    table: ItemTable, everyone: Everyone, found: LatentClasses, start: LatentClasses
 ) -> Clustering:
-    """Carry on to all the rows the first start that ends in sound classes.
+    """Carry a start on to the maximum on all the rows, if the classes are sound there.
 
-    A class is not sound if it closes in on one value, or on a few rows, however heavy they are. If
-    no start will do, the classes that were `found` stay shrunk, and are not called a maximum.
+    A class is not sound if it closes in on one value, or on a few rows, however heavy they are.
+    The classes that were `found` then stay shrunk, and are not called a maximum.
     """
     fewest = min(SMALLEST_GROUP, _smallest(table, found))
 
@@ -67,11 +66,10 @@ def _first_sound(
         return not classes.has_collapsed and _smallest(table, classes) >= fewest
 
     answers = everyone.answers
-    for start in filter(is_sound, starts):
-        fit = latent.maximise(answers, everyone.counts, start, latent.EXACT)
-        if is_sound(fit.classes):
-            maximum = fit.log_likelihood if fit.has_converged else np.nan
-            return table.clustering(fit.classes, maximum)
+    fit = latent.maximise(answers, everyone.counts, start, latent.EXACT)
+    if is_sound(fit.classes):
+        maximum = fit.log_likelihood if fit.has_converged else np.nan
+        return table.clustering(fit.classes, maximum)
     shrunk = latent.fit(answers, everyone.counts, found.labels(answers), len(found.weights))
     return table.clustering(shrunk if is_sound(shrunk) else found)
 
@@ -79,7 +77,7 @@ def _first_sound(
 def maximised(table: ItemTable, found: LatentClasses) -> Clustering:
     """Return the likeliest classes that several starts reach, as many as the search `found`."""
     everyone = table.near(table.clustering(found))
-    return _first_sound(table, everyone, found, _best_first(table, everyone, found))
+    return _carried_on(table, everyone, found, _best_start(table, everyone, found))
 
 
 def _is_apart(answers: Answers, counts: Array, classes: LatentClasses) -> bool:
@@ -154,4 +152,4 @@ def with_rare_classes(
         again = _with_rare(table, everyone, rng.poisson(everyone.counts), labels)
         found_again = again.labels(table.answers)
         new_repeats.append(np.where(found_again >= K, found_again, repeat))
-    return _first_sound(table, everyone, classes, [classes]), np.array(new_repeats)
+    return _carried_on(table, everyone, classes, classes), np.array(new_repeats)

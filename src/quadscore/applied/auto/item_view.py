@@ -71,6 +71,7 @@ class _Candidate:
     classes: LatentClasses
     labels: Array
     resampled_labels: Array
+    log_likelihood: float  # The total over all the rows.
     doubt: float  # See `latent.doubt`.
     likelihood: float  # The mean log-likelihood of the rows that its resamples left out.
     item_likelihood: float  # The same for their levels alone, given their numbers.
@@ -103,12 +104,13 @@ def _fit_candidate(
         item_likelihoods.append((likelihoods - of_numbers)[held_out].mean())
         resampled_labels.append(log_joint.argmax(axis=0))
 
-    memberships, _ = latent.posterior(fits[0].log_joint(answers.features))
+    memberships, likelihoods = latent.posterior(fits[0].log_joint(answers.features))
     return _Candidate(
         start,
         fits[0],
         memberships.argmax(axis=0).astype(np.int8),
         np.array(resampled_labels, dtype=np.int8),
+        float(likelihoods.sum()),
         latent.doubt(memberships),
         float(np.mean(held_likelihoods)),
         float(np.mean(item_likelihoods)),
@@ -199,12 +201,12 @@ def _cuts(rows: Rows, points: Array, candidates: Sequence[_Candidate]) -> Array:
     graph = replace(graph, units=graph.units.clip(min=LEAST_BLIND_CUT))
     labels = np.array([candidate.labels for candidate in candidates])
     cuts = np.maximum(graph.cut(labels), [candidate.doubt for candidate in candidates])
-    if not stands_alone(rows):  # The views of the numeric columns then vote against noise.
-        return cuts
-    # Classes that add nothing on unseen rows have fitted noise, however sure their rows seem.
-    best = max(candidates, key=lambda candidate: candidate.likelihood)
-    is_surplus = [candidate.n_classes > max(best.n_classes, 2) for candidate in candidates]
-    return np.where(is_surplus, np.maximum(cuts, 1), cuts)
+    # Classes that each add less than log n to the log-likelihood have fitted noise, however sure
+    # their rows seem. BIC's charge for every parameter would be too much for sparse real tables.
+    n_classes = np.array([candidate.n_classes for candidate in candidates])
+    totals = np.array([candidate.log_likelihood for candidate in candidates])
+    enough = n_classes[np.argmax(totals - n_classes * np.log(len(points)))]
+    return np.where(n_classes > max(enough, 2), np.maximum(cuts, 1), cuts)
 
 
 def _limit(answers: Answers, counts: Sequence[int]) -> str | None:

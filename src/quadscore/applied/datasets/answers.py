@@ -124,6 +124,7 @@ KINDS: dict[str, Callable[[int], Labelled]] = {
     "long_questionnaire": long_questionnaire,
     "binary_classes": binary_classes,
     "binary_short": binary_short,
+    "overlapping_classes": overlapping_classes,
     "nominal_classes": nominal_classes,
     "mixed_with_gaps": mixed_with_gaps,
     "taxa_counts": taxa_counts,

@@ -65,8 +65,8 @@ def _silhouette(clustering: Clustering, X: Array, labels: Array) -> float:
 def _covariance_model(estimator: Any) -> str | None:
     """The one of mclust's models that has the same parameters as the estimator's, if any has."""
     K, p = estimator.clustering_.pieces.means.shape
-    first_word, *_ = estimator.results_.loc[estimator.best_index_, "model"].split() or [""]
-    covariance = first_word if first_word in COVARIANCES else "VVV"
+    words = estimator.results_.loc[estimator.best_index_, "model"].split()
+    covariance = next((word for word in words if word in COVARIANCES), "VVV")
     is_same = count_parameters(covariance, K, p) == _count_parameters(estimator)
     return covariance if is_same else None
 
