@@ -174,6 +174,11 @@ class Figures:
         names = self.description.telling_columns(MAX_PAIRS, among=self.measured)
         return [self.measured.index(name) for name in names]
 
+    @property
+    def are_moved_apart(self) -> bool:
+        """Whether the pairs plot has a column of few values, whose points are moved a little."""
+        return any(points.rating_step(self.description, self.measured[j]) for j in self.paired)
+
     def pairs(self) -> str | None:
         """The rows in each pair of the most telling numeric columns."""
         if not self.paired:

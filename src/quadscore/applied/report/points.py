@@ -9,15 +9,23 @@ import pandas as pd
 
 from quadscore._support.checks import Array
 from quadscore.applied.explaining import Description
+from quadscore.applied.preparation.ties import Ties
 
 _LONG_TAIL = 5  # a column whose top is this many times its median is drawn on a log scale
 _JITTER = 0.15  # how far a 0 or 1 is moved at random, so that equal rows do not hide each other
+_RATING_JITTER = 0.4  # the same for a rating, in steps of its scale
 _LEVELS = 10  # the commonest levels of a category, which alone are drawn
 
 
 def measurements(description: Description, columns: Sequence[str]) -> list[str]:
     """Return those of the columns that are neither categories nor yes-or-no items."""
     return [name for name in columns if name not in description.levels | description.items]
+
+
+def rating_step(description: Description, name: str) -> float:
+    """Return the step between a column's values if it has only a few, as a rating does; or 0."""
+    ties = Ties.of(description.values[name].to_numpy()[description.sample])
+    return ties.step if ties.few else 0.0
 
 
 def _axis(description: Description, name: str, values: pd.Series, logs: bool) -> pd.Series:
@@ -55,14 +63,18 @@ def of(description: Description, columns: Sequence[str], rows: Array, logs: bool
     With `logs`, a column with a long tail is put on a log scale.
     """
     values = description.values.iloc[rows].reset_index(drop=True)
-    axes = [
-        _axis(description, name, values[name], logs) for name in measurements(description, columns)
-    ]
+    rng = np.random.default_rng(0)
+    axes = []
+    for name in measurements(description, columns):
+        step = rating_step(description, name)
+        axis = _axis(description, name, values[name], logs and not step)
+        if step and name not in description.parts:
+            axis = axis + step * rng.uniform(-_RATING_JITTER, _RATING_JITTER, len(axis))
+        axes.append(axis)
     indicators = [values[name] for name in columns if name in description.items]
     for name in columns:
         if name in description.levels:
             indicators += _indicators(description, name, values[name])
-    rng = np.random.default_rng(0)
     for indicator in indicators:
         axes.append(indicator + rng.uniform(-_JITTER, _JITTER, len(indicator)))
     return pd.concat(axes, axis=1).set_axis(description.X.index[rows])
