@@ -1,5 +1,5 @@
 # %% [markdown]
-# # Your own data
+# # Cluster a table of your own
 #
 # The quickest way to find the groups in a file is the command:
 #
@@ -33,8 +33,8 @@ seed = 0
 import numpy as np
 import pandas as pd
 from matplotlib import pyplot as plt
-from quadscore.explaining.words import counted
 
+from quadscore._support.words import counted
 from quadscore.metrics import adjusted_rand
 from quadscore.study.book import scorecard
 from quadscore.study.book.chapter import begin, conclude, figure, locate, require, say, table
@@ -70,7 +70,8 @@ print("Left out:", dataset.left_out)
 # ## Get an answer
 #
 # `AutoCluster` follows [a rule of our own](beyond_paper.ipynb), built on the paper's score. Once it
-# is fitted, it shows [its verdict](../book/guide/command.md#the-verdict), and the clusters in words.
+# is fitted, it shows [its verdict](../book/guide/command.md#the-verdict), any
+# [guesses](../book/guide/columns.md#guesses) that it made about the columns, and the clusters in words.
 
 # %%
 auto = AutoCluster(random_state=seed)
@@ -117,8 +118,13 @@ measures = auto.measures()
 
 # %% tags=["hide-input"]
 headings = {"n_clusters": "K", "log_likelihood": "log-likelihood", "bic": "BIC"}
-shown = measures.drop(columns=["n_parameters", "smallest_share", "n_rows"]).rename(columns=headings)
-caption = "The answer, and then any other readings. Compare them only within one space."
+hidden = ["unscaled_log_likelihood", "n_parameters", "smallest_share", "n_rows"]
+shown = measures.drop(columns=hidden).rename(columns=headings)
+shown["maximised"] = shown["maximised"].map({True: "yes", False: "no"})
+caption = (
+    "The answer, and then any other readings. The log-likelihood, BIC and entropy of a fit that is "
+    "not maximised cannot be compared with another's."
+)
 table(shown.set_index("K"), "measures", caption)
 
 # %% [markdown]
@@ -264,7 +270,7 @@ figure(f"Every candidate's smooth score. {setting}.")
 
 # %% [markdown]
 # Check that the star is not at the largest $K$ that you tried, and see how many other dots come
-# near its line. [Real data](real.ipynb#how-to-read-a-score-path) explains the other marks.
+# near its line. [The experiment on real data](real.ipynb#how-to-read-a-score-path) explains the other marks.
 
 # %%
 plots.pairs(X, selector.labels_, selector.params_, columns=range(min(X.shape[1], 6)))

@@ -13,6 +13,7 @@ from sklearn.metrics import silhouette_score
 
 from quadscore import AutoCluster, ClusterSelector
 from quadscore.applied import io, report
+from quadscore.applied.report.figures import Figures
 
 pytestmark = pytest.mark.filterwarnings("ignore::quadscore.selection.SelectionWarning")
 
@@ -105,3 +106,17 @@ def test_findings_can_be_made_as_in_the_first_release(table, tmp_path):
     report.write_page(tmp_path / "r.html", findings)
     assert "A note." in (tmp_path / "r.html").read_text(encoding="utf-8")
     assert isinstance(report.SelectorFindings(selector, data, ""), report.Findings)
+
+
+def test_equal_ratings_do_not_hide_each_other():
+    rng = np.random.default_rng(0)
+    ratings = rng.normal(np.repeat([2, 4], 60)[:, None], 0.7, (120, 3)).round().clip(1, 5)
+    drawn = Figures(AutoCluster(n_jobs=1).fit(ratings)._findings()).X.to_numpy()
+    assert len(np.unique(drawn[:, 0])) == 120 and (drawn.round() == ratings).all()
+
+
+def test_a_table_of_frequencies_is_drawn_as_the_rows_that_it_counts():
+    patterns = np.indices((2, 2, 2, 2)).reshape(4, -1).T
+    counts = np.r_[200, 0, np.full(13, 5), 100]
+    figures = Figures(AutoCluster(n_jobs=1).fit(patterns, sample_weight=counts)._findings())
+    assert np.bincount(figures.rows).tolist() == counts.tolist()

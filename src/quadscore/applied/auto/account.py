@@ -94,10 +94,15 @@ def _ranking(vote: Vote) -> str:
 
 def method(readings: Readings, answer: Reading, notes: Sequence[str]) -> str:
     """Return what the fit did, in sentences for a paper's section on methods."""
-    sentences = what_was_done(notes)
-    if readings.search.rows.tie_widths.any():
+    rows = readings.search.rows
+    guesses = of_kind(notes, "guess")
+    earlier = [note for note in notes if note in guesses or note in rows.preparation.notes]
+    later = [note for note in notes if note not in earlier]
+    sentences = what_was_done(earlier)
+    # Heavy ties have a note, but those that rounding alone leaves do not.
+    if rows.tie_widths.any() and len(rows.few) < rows.X.shape[1]:
         sentences.append("For the fits, rounded values were moved at random within their rounding.")
-    return " ".join([*sentences, _search_in_words(readings.vote, answer)])
+    return " ".join([*sentences, _search_in_words(readings.vote, answer), *what_was_done(later)])
 
 
 def _search_in_words(vote: Vote, answer: Reading) -> str:

@@ -75,7 +75,9 @@ def _draw_ranges(description: Any, name: str, ax: Axes) -> None:
     dot_area = thickness**2 / 2
     ax.scatter(profile["median"], clusters, dot_area, "white", edgecolors=colours, lw=0.8, zorder=3)
 
-    ax.xaxis.set_major_locator(MaxNLocator(4))
+    # A rating of 1 to 6 should have no tick at 4.5.
+    is_whole = bool((profile[["p10", "p90"]].dropna() % 1 == 0).all(axis=None))
+    ax.xaxis.set_major_locator(MaxNLocator(4, integer=is_whole))
     period = description.clock_period(name)
     if period is not None:
         is_week = period == 7
@@ -144,6 +146,9 @@ def standard_scores(description: Any, columns: Sequence[str] | None = None) -> p
     scores = description.standardized(_checked_columns(description, columns, MAX_PROFILE_ROWS))
     if columns is not None:
         return scores
+    for name, totals in description.levels.items():
+        if totals.shape[1] == 2:  # The first level's row would only mirror the second's.
+            scores = scores.drop(f"{name} = {totals.columns[0]}", errors="ignore")
     # A category has a row for each level, so there may still be too many.
     reach = scores.abs().max(axis=1).fillna(0).to_numpy()
     return scores.iloc[np.sort(np.argsort(-reach, kind="stable")[:MAX_PROFILE_ROWS])]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import base64
 import io
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
@@ -15,9 +15,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from quadscore import plots
 from quadscore._support.checks import Array
+from quadscore.applied.explaining import Description
 from quadscore.applied.explaining.summary import ColumnSummary
 from quadscore.applied.plots.nesting import nesting
 from quadscore.applied.plots.profiles import (
@@ -32,7 +34,7 @@ from quadscore.applied.plots.profiles import (
 from quadscore.applied.plots.projection import projection
 from quadscore.applied.report import points
 from quadscore.applied.report.findings import BaseFindings
-from quadscore.plots.clusters import drawn_rows, histogram
+from quadscore.plots.clusters import MAX_POINTS, drawn_rows, histogram
 
 MAX_PAIRS = 4  # columns in the pairs plot
 PROJECTED = 4  # the number of columns from which the rows are also shown in a projection
@@ -97,10 +99,35 @@ def _rename_noise(ax: Axes) -> None:
             entry.set_text("none")
 
 
+def _stands_for_more_rows(description: Description) -> bool:
+    """Whether the weights are counts. Survey weights have been scaled to add up to the rows."""
+    weights = description.weights
+    return weights is not None and round(weights.sum()) > np.count_nonzero(weights)
+
+
+def _drawn_by_counts(counts: Array) -> Array:
+    """The positions of rows, each about as often as its count, or in proportion if that is many."""
+    n_points = min(round(counts.sum()), MAX_POINTS)
+    marks = np.rint(np.cumsum(counts) * (n_points / counts.sum())).astype(int)
+    return np.repeat(np.arange(len(counts)), np.diff(marks, prepend=0))
+
+
+def _whole_ticks(figure: Any, names: Collection[str]) -> None:
+    """Put the ticks of the axes with these titles at whole numbers."""
+    for ax in figure.axes:
+        for axis in (ax.xaxis, ax.yaxis):
+            if axis.label.get_text() in names:
+                axis.set_major_locator(MaxNLocator(6, integer=True))
+
+
 def _rows_to_draw(findings: BaseFindings) -> Array:
     """A sample, without the rows set aside that lie so far out that they would squash the rest."""
-    rows = drawn_rows(findings.description.labels)
-    aside = findings.description.aside[rows]
+    description = findings.description
+    if description.weights is not None and _stands_for_more_rows(description):
+        rows = _drawn_by_counts(description.weights)
+    else:
+        rows = drawn_rows(description.labels)
+    aside = description.aside[rows]
     if not aside.any():
         return rows
     X = findings.drawn(rows)[0].to_numpy()
@@ -118,6 +145,7 @@ class Figures:
         self.findings = findings
         self.description = findings.description
         self.rows = _rows_to_draw(findings)
+        self.are_by_counts = _stands_for_more_rows(self.description)
         self.labels = self.description.labels[self.rows]
         self.X, self.params = findings.drawn(self.rows)
         self.measured = points.measurements(self.description, findings.used)
@@ -174,10 +202,11 @@ class Figures:
         names = self.description.telling_columns(MAX_PAIRS, among=self.measured)
         return [self.measured.index(name) for name in names]
 
-    @property
-    def are_moved_apart(self) -> bool:
-        """Whether the pairs plot has a column of few values, whose points are moved a little."""
-        return any(points.rating_step(self.description, self.measured[j]) for j in self.paired)
+    @cached_property
+    def ratings(self) -> list[str]:
+        """The columns of the pairs plot that have few values, whose points are moved a little."""
+        names = [self.measured[j] for j in self.paired]
+        return [name for name in names if points.rating_step(self.description, name)]
 
     def pairs(self) -> str | None:
         """The rows in each pair of the most telling numeric columns."""
@@ -186,8 +215,12 @@ class Figures:
         width = 4 + 0.8 * len(self.paired)
         room_for_legend = 0.9 if len(self.paired) <= 2 else 0.2
         margins = Margins(left=1.15, bottom=0.8, right=room_for_legend, top=0.25)
-        draw = partial(plots.pairs, self.X, self.labels, self.params, self.paired)
-        return _image(draw, width, 0.85 * width, margins)
+        return _image(self._draw_pairs, width, 0.85 * width, margins)
+
+    def _draw_pairs(self, ax: Axes) -> None:
+        figure = ax.figure
+        plots.pairs(self.X, self.labels, self.params, self.paired, ax=ax)
+        _whole_ticks(figure, self.ratings)
 
     def nesting(self) -> str:
         """How the other readings nest with the answer."""

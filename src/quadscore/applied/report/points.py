@@ -51,7 +51,10 @@ def _indicators(description: Description, name: str, values: pd.Series) -> list[
     totals = description.levels[name].sum()
     codes = description.legend.codes(description.X.columns.get_loc(name))
     indicators = []
-    for place in np.argsort(-totals.to_numpy(), kind="stable")[:_LEVELS]:
+    commonest = np.argsort(-totals.to_numpy(), kind="stable")[:_LEVELS]
+    if len(totals) == 2:  # The second level would only mirror the first.
+        commonest = commonest[:1]
+    for place in commonest:
         has_level = (values == codes[place]).astype(float).mask(values.isna())
         indicators.append(has_level.rename(f"{name} = {totals.index[place]}"))
     return indicators
