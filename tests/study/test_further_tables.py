@@ -8,6 +8,7 @@ from matplotlib import pyplot
 from quadscore import study
 from quadscore.plots.leaders import paired_leads, shortfall_map
 from quadscore.study.book import further_tables, standings
+from quadscore.study.book.verdicts import compare
 
 WOBBLE = np.tile([0.05, -0.05], 10)
 
@@ -80,3 +81,10 @@ def test_every_study_of_tables_takes_one_of_our_loaders(kind):
     (unit,) = settings.units()
     X, _, _ = settings.sample(unit)
     assert X.shape == (178, 13)
+
+
+def test_an_erratic_criterion_is_not_framed_below_a_steady_one_that_is_behind():
+    ari = pd.DataFrame({"best": 0.8, "steady": 0.77, "erratic": 0.75 + 20 * WOBBLE})
+    assert compare(ari["best"] - ari["erratic"]).outcome == "tie"
+    assert further_tables.ties_with_best(ari).to_list() == [True, False, False]
+    assert further_tables.ties_with_best(ari.assign(steady=0.795)).all()

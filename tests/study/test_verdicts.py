@@ -11,7 +11,7 @@ from quadscore import study
 from quadscore.cli import main
 from quadscore.study import summary
 from quadscore.study.book import claims, evidence, leads, scorecard
-from quadscore.study.book.verdicts import Claim, Comparison, compare, with_error
+from quadscore.study.book.verdicts import Claim, Measurement, compare, with_error
 
 RESULTS = Path(__file__).parents[2] / "results"
 FOR, AGAINST, TIE = pd.Series([1.0, 1.2]), pd.Series([-1.0, -1.2]), pd.Series([1.0, -0.2])
@@ -24,10 +24,10 @@ def reseeded():
 
 def test_a_lead_must_pass_two_standard_errors():
     noise = pd.Series([-1.0, 1.0])  # its standard error is 1
-    outcomes = [compare(noise + lead)[2] for lead in (-2.1, -1.9, 1.9, 2.1)]
+    outcomes = [compare(noise + lead).outcome for lead in (-2.1, -1.9, 1.9, 2.1)]
     assert outcomes == ["against", "tie", "tie", "for"]
     assert compare(0.001) == (0.001, 0, "for")
-    assert compare(pd.Series([1e-8, 1e-8]))[2] == compare(pd.Series([5.0]))[2] == "tie"
+    assert compare(pd.Series([1e-8, 1e-8])).outcome == compare(pd.Series([5.0])).outcome == "tie"
 
 
 @pytest.mark.parametrize(
@@ -54,9 +54,9 @@ def test_a_claim_about_every_case_needs_every_case(leads, verdict):
 
 
 def test_a_comparison_is_shown_as_it_was_measured():
-    rare = Comparison("share", pd.Series([0.0, 0.0, 0.0, 0.4]), below=0.5)
+    rare = Measurement("share", pd.Series([0.0, 0.0, 0.0, 0.4]), below=0.5)
     assert list(rare.in_words().values()) == ["share", "0.100 ± 0.100", "below 0.5", "for"]
-    assert Comparison("share", rare.values, above=0.5).outcome == "against"
+    assert Measurement("share", rare.values, above=0.5).outcome == "against"
     assert with_error(pd.Series([0.25])) == "0.250"
 
 
@@ -87,7 +87,7 @@ def test_a_mean_over_real_data_is_paired_by_table_and_counts_olive_both_ways(res
     lead = ari["BQS"] - ari["BIC"]
     comparisons = next(claims.on_real_data(reseeded)).comparisons
     for way, other in (("region", "olive3"), ("macro-area", "olive9")):
-        row = comparisons.loc[f"BQS's ARI less BIC's, Olive by {way}"]
+        row = comparisons.loc[f"BQS − BIC, Olive by {way}"]
         assert row["lead"] == pytest.approx(lead.drop(other).mean())
         assert row["s.e."] == pytest.approx(lead.drop(other).std() / 2)
 

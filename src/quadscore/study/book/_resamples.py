@@ -40,13 +40,18 @@ def claim(pairs: pd.DataFrame) -> verdicts.Claim:
     for (criterion, name), runs in pairs.groupby(["criterion", "data"], sort=False):
         case = f"{criterion} on {TITLES[name.removesuffix('9')]}"
         quantity = f"The size of the change in ARI with more resamples, for {case}"
-        cases[case] = verdicts.Comparison(quantity, runs["change"], below=verdicts.CLOSE)
+        cases[case] = verdicts.Measurement(quantity, runs["change"], below=verdicts.CLOSE)
     return verdicts.Claim.tested_by(
         cases.values(),
         statement="On real data, 100 resamples give almost the results of 1,000.",
         place="4.2",
-        finding=f"Under one seed, both pick the same K in {pairs['has_same_k'].sum()} of "
+        finding=f"Given the same seed, both pick the same K in {pairs['has_same_k'].sum()} of "
         f"{len(pairs)} runs. {claims._exceptions(cases)}",
         link="scorecard.ipynb#few-resamples-or-many",
         topic=claims.ON_BOOTSTRAP,
     )
+
+
+def tallied(Ks: pd.Series) -> str:
+    """Write each number of clusters with the number of seeds that pick it, as in "2 (6), 3 (4)"."""
+    return ", ".join(f"{K} ({count})" for K, count in Ks.value_counts().sort_index().items())

@@ -25,7 +25,7 @@ from quadscore.study.book.leads import (
     overall,
     sole_support,
 )
-from quadscore.study.book.verdicts import CLOSE, Comparison, with_error
+from quadscore.study.book.verdicts import CLOSE, Measurement, with_error
 
 CROSS_VALIDATED = list(experiments.CROSS_VALIDATED)
 BOOTSTRAPPED = list(experiments.BOOTSTRAPPED)
@@ -71,16 +71,16 @@ def _by_title(values: pd.DataFrame) -> dict[str, pd.DataFrame]:
     return {TITLES[name]: rows for name, rows in each_data_set(values).items()}
 
 
-def _exceptions(cases: Mapping[str, Comparison]) -> str:
+def _exceptions(cases: Mapping[str, Measurement]) -> str:
     """Name the cases that are against a claim, and those that are tied."""
     against = [name for name, comparison in cases.items() if comparison.outcome == "against"]
     tied = [name for name, comparison in cases.items() if comparison.outcome == "tie"]
     sentences = []
     if against:
-        sentences.append(f"Against it: {'; '.join(against)}.")
+        sentences.append(f"Against the claim: {'; '.join(against)}.")
     if tied:
         sentences.append(f"Not decided: {'; '.join(tied)}.")
-    return " ".join(sentences) or "Every case is for it."
+    return " ".join(sentences) or "Every case supports it."
 
 
 def on_boundaries() -> Iterator[verdicts.Claim]:
@@ -90,19 +90,19 @@ def on_boundaries() -> Iterator[verdicts.Claim]:
     link = "boundaries.ipynb#the-split-points"
     yield verdicts.Claim.tested_by(
         (
-            Comparison(f"The smooth score's split point less the hard score's, on {name}", delay)
+            Measurement(f"The smooth score's split point − the hard score's, on {name}", delay)
             for name, delay in delays.items()
         ),
         statement="The smooth score keeps overlapping groups together longer than the hard one.",
         place="2.3",
-        finding="The distance at which it splits them, less the hard score's, is "
+        finding="To split them, it needs a distance that is greater by "
         f"{listing(f'{delay:.2f} on {name}' for name, delay in delays.items())}.",
         link=link,
         topic=ON_EXAMPLES,
     )
     yield verdicts.Claim.tested_by(
         (
-            Comparison(
+            Measurement(
                 f"The error of the printed split point, on {process} with the {score} score",
                 abs(exact[process, score] - printed),
                 below=_SPLIT_TOLERANCE,
@@ -126,7 +126,7 @@ def on_iris(seed: int) -> Iterator[verdicts.Claim]:
     # Only the Gaussian pair has the start of the preprint's software here.
     yield verdicts.Claim.tested_by(
         [
-            Comparison(
+            Measurement(
                 "The share of flowers that the simple and the flexible mixture label differently",
                 1 - metrics.agreement(labels["GM-S"], labels["GM-C"]),
             )
@@ -140,14 +140,14 @@ def on_iris(seed: int) -> Iterator[verdicts.Claim]:
         topic=ON_EXAMPLES,
     )
     restarted = _agreement_from_random_starts(seed)
-    quantity = "The simple mixture's agreement with the species less the flexible one's"
+    quantity = "Simple mixture − flexible mixture, in agreement with the species"
     yield verdicts.Claim.tested_by(
         [
-            Comparison(f"{quantity}: otrimle's start", matched["GM-S"] - matched["GM-C"]),
-            Comparison(
+            Measurement(f"{quantity}: otrimle's start", matched["GM-S"] - matched["GM-C"]),
+            Measurement(
                 f"{quantity}: Gaussian, random starts", restarted["GM-S"] - restarted["GM-C"]
             ),
-            Comparison(f"{quantity}: t, random starts", restarted["TM-S"] - restarted["TM-C"]),
+            Measurement(f"{quantity}: t, random starts", restarted["TM-S"] - restarted["TM-C"]),
         ],
         statement="On Iris, flexible mixtures do worse than simple ones.",
         place="S2",
@@ -211,13 +211,11 @@ def _better_on_real_data(means: Mapping[str, pd.DataFrame]) -> verdicts.Claim:
     sentences = []
     for way, ari in means.items():
         for name in ESTABLISHED:
-            comparisons.append(
-                Comparison(f"BQS's ARI less {name}'s, {way}", ari["BQS"] - ari[name])
-            )
+            comparisons.append(Measurement(f"BQS − {name}, {way}", ari["BQS"] - ari[name]))
         rival = ari[ESTABLISHED].mean().idxmax()
         sentences.append(
             f"With {way}, its mean ARI is {ari['BQS'].mean():.2f}, and the best of the seven, "
-            f"{rival}, has {ari[rival].mean():.2f}: a difference of "
+            f"{rival}, has {ari[rival].mean():.2f}. BQS − {rival} is "
             f"{with_error(ari['BQS'] - ari[rival])}."
         )
     return verdicts.Claim.tested_by(
@@ -241,7 +239,7 @@ def _algorithm_as_printed(real: pd.DataFrame) -> verdicts.Claim:
     same_k = picks["n_clusters"].eq(reported, level="data").unstack("rule").astype(float)
     return verdicts.Claim.tested_by(
         (
-            Comparison(
+            Measurement(
                 f"The share of runs with the reported K, on {title}", runs["as printed"], 0.5
             )
             for title, runs in _by_title(same_k).items()
@@ -262,7 +260,7 @@ def _too_many_clusters(picks: pd.DataFrame) -> verdicts.Claim:
     for name, runs in each_data_set(K).items():
         for criterion in ("QH", "QS"):
             quantity = f"The K that {criterion} picks on {TITLES[name]}"
-            comparisons.append(Comparison(quantity, runs[criterion], above=_count_classes(name)))
+            comparisons.append(Measurement(quantity, runs[criterion], above=_count_classes(name)))
     return verdicts.Claim.tested_by(
         comparisons,
         statement="Without resampling, the scores pick too many clusters on every real data set.",
@@ -286,7 +284,7 @@ def _wider_intervals(real: pd.DataFrame) -> verdicts.Claim:
     changes = (f"{change.mean():+.0%} on {title}" for title, change in growth.items())
     return verdicts.Claim.tested_by(
         (
-            Comparison(f"The relative growth of the interval's median width, on {title}", change)
+            Measurement(f"The relative growth of the interval's median width, on {title}", change)
             for title, change in growth.items()
         ),
         statement="Needless clusters widen the bootstrap interval.",
@@ -301,24 +299,24 @@ def _close_to_the_best(ari: pd.DataFrame) -> verdicts.Claim:
     cases = {}
     for title, runs in _by_title(ari).items():
         for name in BOOTSTRAPPED:
-            quantity = f"The best candidate's ARI less {name}'s, on {title}"
+            quantity = f"The best candidate − {name}, on {title}"
             shortfall = runs["BEST ARI"] - runs[name]
-            cases[f"{name} on {title}"] = Comparison(quantity, shortfall, below=CLOSE)
+            cases[f"{name} on {title}"] = Measurement(quantity, shortfall, below=CLOSE)
     n_close = sum(comparison.outcome == "for" for comparison in cases.values())
     return verdicts.Claim.tested_by(
         cases.values(),
         statement="On real data, BQH and BQS pick the best candidate, or one close to it.",
         place="5.1",
-        finding=f"Of {len(cases)} cases, {n_close} are for it. {_exceptions(cases)}",
+        finding=f"The pick is close in {n_close} of {len(cases)} cases. {_exceptions(cases)}",
         link=_REAL_LINK,
         topic=ON_BOOTSTRAP,
     )
 
 
-def _behind_bqs(means: Mapping[str, pd.DataFrame], bar: float) -> list[Comparison]:
+def _behind_bqs(means: Mapping[str, pd.DataFrame], bar: float) -> list[Measurement]:
     """Compare each cross-validated criterion with BQS, under each way to average the data."""
     return [
-        Comparison(f"BQS's ARI less {name}'s, {way}", ari["BQS"] - ari[name], above=bar)
+        Measurement(f"BQS − {name}, {way}", ari["BQS"] - ari[name], above=bar)
         for way, ari in means.items()
         for name in CROSS_VALIDATED
     ]
@@ -331,12 +329,12 @@ def _trails_on_real_data(means: Mapping[str, pd.DataFrame]) -> verdicts.Claim:
         _behind_bqs(means, 0.0),
         statement="On real data, every kind of cross-validation trails the bootstrap.",
         place="5.1",
-        finding=f"With Olive by region, the best kind is {rival}. BQS's mean ARI less {rival}'s "
-        f"is {with_error(by_region['BQS'] - by_region[rival])}, and BQH's less {rival}'s is "
+        finding=f"With Olive by region, the best kind is {rival}. In mean ARI, BQS − {rival} "
+        f"is {with_error(by_region['BQS'] - by_region[rival])}, and BQH − {rival} is "
         f"{with_error(by_region['BQH'] - by_region[rival])}. By macro-area, they are "
         f"{with_error(by_area['BQS'] - by_area[rival])} and "
         f"{with_error(by_area['BQH'] - by_area[rival])}.",
-        link="scorecard.ipynb#cross-validation",
+        link="evidence.ipynb#cross-validation",
         topic=ON_CROSS_VALIDATION,
         universal=True,
     )
@@ -358,14 +356,14 @@ def _poor_on_real_data(
         finding += (
             " With the t families from random starts, as in the preprint's software, those three "
             f"get {listing(f'{ari[name]:.2f}' for name in CROSS_VALIDATED)}. "
-            "The verdict is on these."
+            "The verdict uses these last figures."
         )
     return verdicts.Claim.tested_by(
         _behind_bqs(means, CLOSE),
         statement="On real data, every kind of cross-validation does poorly.",
         place="5.1",
         finding=finding,
-        link="scorecard.ipynb#cross-validation",
+        link="evidence.ipynb#cross-validation",
         topic=ON_CROSS_VALIDATION,
         universal=True,
     )
@@ -402,11 +400,9 @@ def on_simulations(
     yield _finds_none_more_often(designs["Uniform"])
 
 
-def _leads_over(ari: pd.DataFrame, leader: str, rivals: list[str]) -> list[Comparison]:
+def _leads_over(ari: pd.DataFrame, leader: str, rivals: list[str]) -> list[Measurement]:
     means = overall(ari)
-    return [
-        Comparison(f"{leader}'s ARI less {name}'s", means[leader] - means[name]) for name in rivals
-    ]
+    return [Measurement(f"{leader} − {name}", means[leader] - means[name]) for name in rivals]
 
 
 def _narrowest_lead(ari: pd.DataFrame, leader: str, rivals: list[str]) -> tuple[str, str]:
@@ -417,7 +413,7 @@ def _narrowest_lead(ari: pd.DataFrame, leader: str, rivals: list[str]) -> tuple[
     named = rival if len(rivals) == 1 else f"the best of them, {rival},"
     finding = (
         f"{leader} has a mean ARI of {means[leader].mean():.2f}, and {named} has "
-        f"{means[rival].mean():.2f}: a difference of {with_error(overall(lead))}."
+        f"{means[rival].mean():.2f}. {leader} − {rival} is {with_error(overall(lead))}."
     )
     design = sole_support(lead)
     if not design:
@@ -470,13 +466,13 @@ def _trails_in_simulation(ari: pd.DataFrame) -> verdicts.Claim:
 
 def _poor_in_simulation(ari: pd.DataFrame) -> verdicts.Claim:
     means = overall(ari)
-    gaps = (f"{(means['BQS'] - means[name]).mean():.2f} for {name}" for name in CROSS_VALIDATED)
+    gaps = (f"{name} by {(means['BQS'] - means[name]).mean():.2f}" for name in CROSS_VALIDATED)
     return verdicts.Claim.tested_by(
         _behind_bqs({"over the designs": means}, CLOSE),
         statement="In simulation, every kind of cross-validation does poorly.",
         place="5.2",
-        finding=f"BQS's mean ARI less theirs is {listing(gaps)}. We call a gap poor if it is "
-        f"above {CLOSE}.",
+        finding=f"In mean ARI, BQS leads {listing(gaps)}. We call a criterion poor if that lead "
+        f"is above {CLOSE}.",
         link=_SIMULATED_LINK,
         topic=ON_CROSS_VALIDATION,
         universal=True,
@@ -501,7 +497,7 @@ def _strongest_rival(ari: pd.DataFrame) -> verdicts.Claim:
 def _distances_miss(noisy: pd.DataFrame) -> verdicts.Claim:
     return verdicts.Claim.tested_by(
         (
-            Comparison(f"BQS's ARI less {name}'s, on T510D", noisy["BQS"] - noisy[name], CLOSE)
+            Measurement(f"BQS − {name}, on T510D", noisy["BQS"] - noisy[name], CLOSE)
             for name in ("CH", "ASW")
         ),
         statement="The distance-based indices sometimes miss the clusters.",
@@ -517,8 +513,8 @@ def _finds_no_clusters(uniform: pd.DataFrame) -> verdicts.Claim:
     # With one class, the ARI is 1 if K = 1 and otherwise 0, so its mean is a share of samples.
     return verdicts.Claim.tested_by(
         [
-            Comparison("The share of samples in which BQS picks K = 1", uniform["BQS"], above=0.5),
-            Comparison("The share of samples in which BQH picks K = 1", uniform["BQH"], below=0.5),
+            Measurement("The share of samples in which BQS picks K = 1", uniform["BQS"], above=0.5),
+            Measurement("The share of samples in which BQH picks K = 1", uniform["BQH"], below=0.5),
         ],
         statement="BQS recognises data with no clusters, and BQH does not.",
         place="5.2",
@@ -537,16 +533,17 @@ def _finds_none_more_often(uniform: pd.DataFrame) -> verdicts.Claim:
     rivals = ["CVQS", HARD_ICL if HARD_ICL in uniform else "ICL"]
     return verdicts.Claim.tested_by(
         (
-            Comparison(
+            Measurement(
                 f"BQS − {names[name]}, in the share of K = 1", uniform["BQS"] - uniform[name]
             )
             for name in rivals
         ),
         statement="BQS recognises such data more often than CVQS and ICL do.",
         place="5.2",
-        finding=f"Its {uniform['BQS'].mean():.0%} compares with {listing(shares)}. "
-        f"The verdict is on CVQS and {names[rivals[1]]}.",
-        link="scorecard.ipynb#icl-soft-or-hard-assignment",
+        finding=f"The share of samples that are left whole is {uniform['BQS'].mean():.0%} for BQS, "
+        f"{listing(shares)}. "
+        f"The verdict uses CVQS and {names[rivals[1]]}.",
+        link="evidence.ipynb#icl-soft-or-hard-assignment",
         topic=ON_RIVALS,
     )
 
@@ -567,8 +564,8 @@ def on_margins(picks: pd.DataFrame) -> Iterator[verdicts.Claim]:
         means = overall(by_replicate(rows.assign(criterion=rows["margin"])))
         gains = {margin: means[recommended] - means[margin] for margin in smaller}
         for margin, gain in gains.items():
-            quantity = f"{criterion}'s ARI with {recommended} less that with {margin}"
-            comparisons.append(Comparison(quantity, gain))
+            quantity = f"{criterion} with {recommended} − {criterion} with {margin}"
+            comparisons.append(Measurement(quantity, gain))
         written = (f"{with_error(gain)} over {margin}" for margin, gain in gains.items())
         sentences.append(f"For {criterion}, it gains {listing(written)}.")
     yield verdicts.Claim.tested_by(
@@ -593,13 +590,13 @@ def _second_best_group(settings: Mapping[str, pd.DataFrame]) -> verdicts.Claim:
         rivals = _rivals_by_rank(runs)
         behind = rivals[rivals < runs[list(PAPER)].mean().max() - CLOSE]
         second = behind.index[0] if len(behind) else rivals.index[-1]
-        quantity = f"On {title}, the ARI of {second}, which leads the second group, less BQS's"
-        cases[title] = Comparison(quantity, runs[second] - runs["BQS"], below=CLOSE)
+        quantity = f"{second} − BQS on {title}, where {second} leads the second group"
+        cases[title] = Measurement(quantity, runs[second] - runs["BQS"], below=CLOSE)
     return verdicts.Claim.tested_by(
         cases.values(),
         statement="BQS is best or second best in every setting, if close criteria share a place.",
         place="5.2 and 6",
-        finding=f"This is how the preprint uses the words. {_exceptions(cases)}",
+        finding=f"The preprint itself counts places in this way. {_exceptions(cases)}",
         link="scorecard.ipynb#best-or-second-best",
         topic=CENTRAL,
         universal=True,
@@ -607,7 +604,7 @@ def _second_best_group(settings: Mapping[str, pd.DataFrame]) -> verdicts.Claim:
 
 
 @dataclass(frozen=True)
-class Claim:
+class CountedClaim:
     """A claim as release 0.2.0 offered it, judged by counting its true cases.
 
     It is kept for programs that make one. The book's claims are `verdicts.Claim`.
@@ -625,3 +622,6 @@ class Claim:
         if share == 1:
             return "holds"
         return "partly" if share >= 0.5 else "fails"
+
+
+Claim = CountedClaim  # This is its released name.

@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Callable, Iterable
 from itertools import product
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -14,14 +14,18 @@ from sklearn.base import clone
 
 from quadscore import criteria, datasets, engine, metrics
 from quadscore._support.checks import Array
-from quadscore.applied.selection import ClusterSelector
 from quadscore.candidates import make_candidates
+from quadscore.engine.choice import Choice
+from quadscore.engine.selecting import select
 from quadscore.models import ParsimoniousMixture
 from quadscore.resampling import Seeds, row_weights
 from quadscore.study import summary
 from quadscore.study.book._departures import hard_icl
 from quadscore.study.book.scorecard import candidate_name, published
 from quadscore.study.experiments import N_FOLDS, Real, Simulated
+
+if TYPE_CHECKING:
+    from quadscore.applied.selection import ClusterSelector
 
 
 def _basic_bound(scores: Array) -> Array:
@@ -63,6 +67,9 @@ def picks_by_rule(stored: pd.DataFrame, criterion: str) -> pd.DataFrame:
 
 def contenders(study: Real, stored: pd.DataFrame, name: str, count: int = 3) -> ClusterSelector:
     """Refit the best stored candidate of each of the `count` leading K, on the same resamples."""
+    # No chapter needs this, so the others must not load the estimator with this module.
+    from quadscore.applied.selection import ClusterSelector
+
     path = summary.path_of(stored, name, "BQS", study.n_resamples)
     ranked = path.sort_values("score", ascending=False, kind="stable")
     leaders = ranked.drop_duplicates("n_clusters").head(count)
@@ -83,8 +90,8 @@ def against_r() -> pd.DataFrame:
     for (name, K), refits in published("r_refits").groupby(["data", "n_clusters"]):
         X, _ = datasets.REAL[name]()
         model = ParsimoniousMixture(K, init="kmedoids" if name == "iris" else "hierarchical")
-        selector = ClusterSelector([model], n_resamples=len(refits)).fit(X)
-        scores = np.column_stack([refits["smooth"], selector.records_.trials["bootstrap"].smooth])
+        choice = select(X, [model], n_resamples=len(refits))
+        scores = np.column_stack([refits["smooth"], choice.records.trials["bootstrap"].smooth])
         bound_in_r, our_bound = _basic_bound(scores)
         failed_in_r, our_failed = np.isnan(scores).sum(axis=0)
         rows[name, K] = {
@@ -96,12 +103,15 @@ def against_r() -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis(["data", "K"])
 
 
-def win_rates(selector: ClusterSelector, sizes: Iterable[int], criterion: str) -> dict[int, float]:
+def win_rates(
+    selector: Choice | ClusterSelector, sizes: Iterable[int], criterion: str
+) -> dict[int, float]:
     """Say how often the second of two candidates wins, over disjoint runs of B resamples.
 
     A size B that is larger than the selector's own number of resamples is left out.
     """
-    scores = criteria.terms(criterion, selector.records_)
+    records = selector.records if isinstance(selector, Choice) else selector.records_
+    scores = criteria.terms(criterion, records)
     rates = {}
     for B in sizes:
         n_runs = len(scores) // B

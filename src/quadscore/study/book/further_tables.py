@@ -10,7 +10,7 @@ import pandas as pd
 
 from quadscore import engine
 from quadscore._support.checks import Array
-from quadscore.applied.selection.advice import is_crowded
+from quadscore.criteria.bounds import is_crowded
 from quadscore.study import further, summary
 from quadscore.study.base import Unit
 from quadscore.study.book.verdicts import compare, with_error
@@ -18,6 +18,7 @@ from quadscore.study.public_tables import TABLES
 from quadscore.study.selection import Selection
 
 CELL = ["data", "n_samples"]  # One cell of the map is one design at one size.
+_LEVEL = 0.01  # Two mean ARIs that are this close may be printed alike.
 _OTHER_BOUNDS = {"percentile": "the percentile bound", "mean": "the mean, and no bound"}
 
 
@@ -30,9 +31,21 @@ def ari_of(fits: pd.DataFrame, names: Sequence[str], interval: str = "basic") ->
 
 
 def ties_with_best(ari: pd.DataFrame) -> pd.Series:
-    """Say of each column whether its mean is within two paired standard errors of the best."""
-    best = ari[ari.mean().idxmax()]
-    return ari.apply(lambda column: compare(best - column)[2] != "for")
+    """Say of each column whether it ties with the best, as every column with a higher mean does.
+
+    A column ties if its mean is within 0.01 of the best, or within two paired standard errors. An
+    erratic column has a wide error, so without the last condition it could tie where a steady one
+    with a higher mean does not.
+    """
+    means = ari.mean().sort_values(ascending=False, kind="stable")
+    best = ari[means.index[0]]
+    is_tied = pd.Series(False, ari.columns)
+    for name in means.index:
+        lead = compare(best - ari[name])
+        if lead.outcome == "for" and lead.mean > _LEVEL:
+            break
+        is_tied[name] = True
+    return is_tied
 
 
 def map_of(ari: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -61,7 +74,7 @@ def by_cell(lead: pd.Series) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Write a paired difference for each design and size, and say which are no ties."""
     cells = lead.groupby(CELL, sort=False)
     text = cells.apply(with_error, digits=2)
-    is_decided = cells.apply(lambda values: compare(values)[2] != "tie")
+    is_decided = cells.apply(lambda values: compare(values).outcome != "tie")
     designs = lead.index.unique("data")
     return text.unstack().reindex(designs), is_decided.unstack().reindex(designs)
 

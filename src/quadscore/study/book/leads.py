@@ -56,10 +56,10 @@ def sole_support(lead: pd.Series) -> str:
         The difference of two columns of `by_replicate`.
     """
     means = by_table(lead)
-    if len(means) < 2 or compare(overall(lead))[2] != "for":
+    if len(means) < 2 or compare(overall(lead)).outcome != "for":
         return ""
     strongest = means.idxmax()
     remainder = overall(lead.drop(strongest, level="data"))
-    if compare(remainder)[2] == "for":
+    if compare(remainder).outcome == "for":
         return ""
     return str(strongest)

@@ -57,16 +57,15 @@ def on_the_lead(picks: pd.DataFrame) -> str:
     lead = ari[first] - ari[second]
     mean_lead = leads.overall(lead)
     opening = (
-        f"The mean ARI of {_code_names([first])} less that of {_code_names([second])} is "
-        f"{with_error(mean_lead)}"
+        f"In mean ARI, {_code_names([first])} − {_code_names([second])} is {with_error(mean_lead)}"
     )
     if len(mean_lead) < 2:
         return f"{opening}, but one replicate decides nothing."
-    if compare(mean_lead)[2] != "for":
+    if compare(mean_lead).outcome != "for":
         return f"{opening}, which is a tie."
     sentence = f"{opening}, which is more than two standard errors."
     if len(mean_lead) < FEW_REPLICATES:
-        sentence += f" With only {len(mean_lead)} replicates, that error is itself rough."
+        sentence += f" With only {len(mean_lead)} replicates, that error is itself uncertain."
     support = leads.sole_support(lead)
     if support:
         remainder = leads.overall(lead.drop(support, level="data"))
@@ -80,7 +79,7 @@ def against_reference(leads: pd.DataFrame, reference: str) -> str:
     """Say which criteria are ahead of one of them, from their leads over it in each table."""
     if len(leads) < 2:
         return "One table decides nothing."
-    outcomes = leads.apply(lambda lead: compare(lead)[2])
+    outcomes = leads.apply(lambda lead: compare(lead).outcome)
     clauses = []
     for outcome, verb in ("against", "is ahead of"), ("tie", "ties with"), ("for", "is behind"):
         names = outcomes.index[outcomes == outcome]
@@ -88,7 +87,7 @@ def against_reference(leads: pd.DataFrame, reference: str) -> str:
             clauses.append(f"{verb} {_code_names(names)}")
     sentence = f"**Over these {len(leads)} tables, {reference} {'. It '.join(clauses)}.**"
     if len(leads) < FEW_REPLICATES:
-        sentence += " The errors are rough, with so few tables."
+        sentence += " With so few tables, the errors are themselves uncertain."
     return sentence
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,7 +18,22 @@ _SYMBOLS = {"holds": "✓", "partly": "◐", "undecided": "?", "fails": "✗"}
 _OUTCOME_WORDS = {"for": "for", "tie": "tied", "against": "against"}
 
 
-def compare(lead: Any) -> tuple[float, float, str]:
+class Lead(NamedTuple):
+    """A mean difference, with what it says about the claim that it is positive.
+
+    Attributes
+    ----------
+    mean : float
+    standard_error : float
+    outcome : {"for", "against", "tie"}
+    """
+
+    mean: float
+    standard_error: float
+    outcome: str
+
+
+def compare(lead: Any) -> Lead:
     """Judge a lead that a claim says is positive.
 
     Parameters
@@ -29,9 +44,7 @@ def compare(lead: Any) -> tuple[float, float, str]:
 
     Returns
     -------
-    mean : float
-    standard_error : float
-    outcome : {"for", "against", "tie"}
+    Lead
     """
     if isinstance(lead, pd.Series):
         mean = float(lead.mean())
@@ -41,10 +54,10 @@ def compare(lead: Any) -> tuple[float, float, str]:
         error = 0.0
     margin = STANDARD_ERRORS * error + _ROUNDING
     if mean > margin:
-        return mean, error, "for"
+        return Lead(mean, error, "for")
     if mean < -margin:
-        return mean, error, "against"
-    return mean, error, "tie"
+        return Lead(mean, error, "against")
+    return Lead(mean, error, "tie")
 
 
 def with_error(values: pd.Series, digits: int = 3) -> str:
@@ -65,7 +78,7 @@ def badge(verdict: str, count: int | None = None) -> str:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Measurement:
     """A measured quantity, and the bar that a claim says it is above or below.
 
     Attributes
@@ -95,7 +108,7 @@ class Comparison:
     @property
     def outcome(self) -> str:
         """Whether the comparison is "for" the claim, "against" it, or a "tie"."""
-        return compare(self.lead)[2]
+        return compare(self.lead).outcome
 
     def in_words(self) -> dict[str, str]:
         """The comparison as a row of a table."""
@@ -107,6 +120,9 @@ class Comparison:
             "the claim needs": bar,
             "outcome": _OUTCOME_WORDS[self.outcome],
         }
+
+
+Comparison = Measurement  # This is its released name.
 
 
 @dataclass(frozen=True)
@@ -132,7 +148,7 @@ class Claim:
         holds only if all are for it.
     rests_on : str
         The data set without which its narrowest lead would not be decided, if there is one.
-    measured : tuple of Comparison
+    measured : tuple of Measurement
         The comparisons from which `leads` came.
     """
 
@@ -144,10 +160,10 @@ class Claim:
     topic: str = ""
     universal: bool = False
     rests_on: str = ""
-    measured: tuple[Comparison, ...] = ()
+    measured: tuple[Measurement, ...] = ()
 
     @classmethod
-    def tested_by(cls, comparisons: Iterable[Comparison], **fields: Any) -> Claim:
+    def tested_by(cls, comparisons: Iterable[Measurement], **fields: Any) -> Claim:
         """Make a claim from its comparisons, and its other fields by name."""
         measured = tuple(comparisons)
         leads = {comparison.quantity: comparison.lead for comparison in measured}
