@@ -58,6 +58,8 @@ parts:
       - file: book/notation
       - file: book/items
       - file: notebooks/differences
+      - file: notebooks/evidence
+      - file: notebooks/long_tables
       - file: notebooks/appendix
       - file: book/guide/api
         sections:

@@ -1,12 +1,12 @@
 # %% [markdown]
-# # Differences and errata
+# # Errata and departures
 #
-# In a few places the preprint {cite:p}`coraggio2021` does not give its own results as printed, in
-# others it is silent, and in some we depart from it. This page says what we did in each, and why.
-# Every erratum is one in the preprint. The journal's revision
+# Could you get the results of the preprint {cite:p}`coraggio2021` by following its text? This page lists the places
+# where it has a slip, where it can be read in two ways, and where it is silent. It also lists those where we
+# depart from it, and says what we did in each. Every erratum is one in the preprint. The journal's revision
 # [may have corrected any of them](../book/index.md#which-version-we-checked).
 
-# %% tags=["parameters"] small="n_resamples=5 n_uniform=2 n_draws=1e3 seed=1"
+# %% tags=["parameters", "hide-input"] small="n_resamples=5 n_uniform=2 n_draws=1e3 seed=1"
 n_resamples = 100  # bootstrap samples
 n_uniform = 10  # samples on which the two kinds of weights are compared
 n_draws = 200_000  # rows of Flower2 on which Bayes' rule is measured
@@ -14,22 +14,92 @@ seed = 0
 
 # %% tags=["hide-input"]
 from functools import partial
+from itertools import product
 
 import numpy as np
 import pandas as pd
+from matplotlib import pyplot as plt
 from scipy.special import entr, softmax
 
 from quadscore import ClusterParams, datasets, smooth_score
+from quadscore._support.words import counted
 from quadscore.metrics import adjusted_rand, negative_vi
 from quadscore.models import KMeans, ParsimoniousMixture, StudentMixture
 from quadscore.models.parsimonious import count_parameters
+from quadscore.plots.style import BLUE, GREEN, INK
 from quadscore.scores import quadratic_scores
-from quadscore.study.book import evidence
-from quadscore.study.book.chapter import begin, conclude, require, say, table
+from quadscore.study.book import _pictures, evidence
+from quadscore.study.book.chapter import begin, conclude, figure, require, say, table
 
 begin("differences", globals())
 require(n_resamples >= 2, "n_resamples must be at least 2")
 require(n_uniform >= 1, "n_uniform must be at least 1")
+
+X, regions = datasets.load_olive()
+PRINTED = {"VVV": 0.86, "EVE": 0.88}  # the preprint's ARIs on Olive, with eight clusters
+STARTS = {"hierarchical": "mclust's start", "kmeans": "k-means", "kmedoids": "k-medoids"}
+by_start = pd.DataFrame(
+    index=pd.Index(STARTS.values(), name="start"), columns=list(PRINTED), dtype=float
+)
+for (init, title), covariance in product(STARTS.items(), PRINTED):
+    model = ParsimoniousMixture(8, covariance, init=init, random_state=seed)
+    by_start.loc[title, covariance] = adjusted_rand(regions, model.fit_predict(X))
+
+say("""
+## The answer
+
+**Not from the text alone.** Its bootstrap algorithm [does not give its picks](resampling.ipynb#what-each-bound-rule-picks)
+as printed, and [three of its four split points](boundaries.ipynb#the-split-points) do not follow from its definitions. The
+other errata are slips that are easy to mend. Some results also hang on a detail that the text leaves to its software, such as
+the start of EM.
+""")
+_, ax = plt.subplots(figsize=(_pictures.WIDTH, 1.9))
+for (covariance, printed), colour, marker in zip(PRINTED.items(), (BLUE, GREEN), "os", strict=True):
+    ax.plot(by_start[covariance], by_start.index, marker, color=colour, label=covariance)
+    ax.axvline(printed, color=colour, ls=":", lw=1)
+ax.plot([], [], ":", color=INK, lw=1, label="in the preprint")
+ax.set(ylim=(2.5, -0.5), xlabel="ARI against Olive's nine regions")
+ax.tick_params(labelsize=9)
+_pictures.legend_below(ax)
+figure(
+    f"Two Gaussian models with eight clusters, fitted to the {len(X)} rows of Olive from each of three starts."
+)
+
+# %% [markdown]
+# ## Errata in the preprint
+#
+# The book uses the corrected form of each.
+
+# %% tags=["hide-input"]
+X, y = datasets.load_iris()
+fit = ParsimoniousMixture(3, "VEV").fit(X)
+posterior = fit.predict_proba(X)
+best = quadratic_scores(X, fit.params_).max(axis=1)
+constant = np.mean(best - np.log(posterior.max(axis=1)) - fit.score_samples(X))
+counts = {model: count_parameters(model, 3, 4) for model in ("VII", "EVE", "VEE")}
+say(f"""
+- **Algorithm 2** (§3.2) subtracts the mean from the scores before it takes their quantile.
+  [The bound that gives its results](#the-bound-is-the-basic-one) is another.
+- **The smooth weights** (§2.2) have a denominator that sums over points, where it
+  [should sum over clusters](#the-smooth-weights-are-a-softmax-over-clusters).
+- **Three of the four split points** (§2.3) are not what its definitions give.
+  [We compute them in two ways](boundaries.ipynb#the-split-points).
+- **The standard deviation** in {{eq}}`eq-cv` is printed without its square root (Algorithm 1).
+- **The constant** c in {{eq}}`eq-gaussian` is printed at half its value, in [the proofs of Propositions 2 and S1](propositions.ipynb#two-slips-in-the-proofs). On Iris it measures {constant:.4f}, and
+  our formula gives {2 * np.log(2 * np.pi):.4f}.
+- **A factor n** is missing from the last step in the proof of Proposition S1 (§S3).
+- **[Table S1](candidates.ipynb#fourteen-covariance-models)** gives VII p volumes where it has K, and swaps the counts
+  of EVE and VEE. At K = 3 and p = 4, the totals for those three are {counts["VII"]}, {counts["EVE"]} and {counts["VEE"]}, as in mclust.
+- **ICL** is defined so that it equals {{eq}}`eq-icl`, which subtracts twice the *summed* entropy. The text then says
+  that it subtracts the mean entropy (§S1.2). For VEV with K = 3 on Iris, the penalty is {2 * entr(posterior).sum():.2f}. mclust's
+  ICL uses the hard assignment, and would charge {-2 * np.log(posterior.max(axis=1)).sum():.2f}.
+- **The ARI** is said to lie between 0 and 1 (§4.3), but it can be negative. Dealing the sorted Iris rows into three
+  groups in turn gives {adjusted_rand(y, np.arange(len(y)) % 3):.3f}.
+- **T52D** has equal proportions in Table 1, and unequal ones in §S4.2. We follow the latter.
+- **The figures in brackets** in Tables 3 and S5 are called standard errors. Their values are those of standard
+  deviations over replicates.
+- **Two figures are numbered S8.** We call the second S9.
+""")
 
 # %% [markdown]
 # ## Readings that we chose because they reproduce the preprint
@@ -52,7 +122,7 @@ require(n_uniform >= 1, "n_uniform must be at least 1")
 # their lower quantile. Its text calls that the percentile method, which would be
 # {eq}`eq-percentile`. Version 1.2.1 of the authors' R package, qcluster {cite:p}`qcluster`, does
 # neither, and ranks by the basic bound
-# {eq}`eq-basic`. So do we. [Resampling](resampling.ipynb#what-each-bound-rule-picks) shows what
+# {eq}`eq-basic`. So do we. [The chapter on resampling](resampling.ipynb#what-each-bound-rule-picks) shows what
 # each rule picks.
 #
 # ### The smooth weights are a softmax over clusters
@@ -82,13 +152,13 @@ for sample in range(n_uniform):
 
 # %% tags=["hide-input"]
 leads = pd.DataFrame(leads)
-outcome = pd.DataFrame(
+shown = pd.DataFrame(
     {"mean lead of K = 1": leads.mean(), "samples won by K = 10": (leads < 0).sum()}
 )
 table(
-    outcome.rename_axis("weights"),
+    shown.rename_axis("weights"),
     "softmax",
-    f"The bootstrap bound of k-means, one cluster against ten. Uniform samples: {n_uniform}, each with n = 300 and B = {n_resamples}.",
+    f"The bootstrap bound of k-means with one cluster, against that with ten, on {counted(n_uniform, 'sample')} of Uniform with 300 rows and B = {n_resamples}.",
     digits=3,
 )
 conclude(
@@ -121,7 +191,7 @@ gaussian = evidence.bounds(
 # %% tags=["remove-input"]
 say(f"""
 With K = 3 and B = {n_resamples}, its bound is {t["partition"]:.2f} from the partition and {t["scales"]:.2f} from the
-scales. VVE, which is BIC's choice there, has {gaussian["fit"]:.2f}.
+scales. The bound of VVE, which BIC picks there, is {gaussian["fit"]:.2f}.
 """)
 conclude(
     "So only the partition makes it a contender.",
@@ -135,30 +205,15 @@ conclude(
 #
 # ### The hierarchical start is mclust's, and the data is not scaled
 #
-# On Olive with eight clusters, the preprint prints ARIs of 0.86 for VVV and 0.88 for EVE. We fit both
-# to the raw units, from each of [the three starts](starts.ipynb#the-hierarchical-start).
+# On Olive with eight clusters, the preprint prints ARIs of 0.86 for VVV and 0.88 for EVE. The figure at the top of this
+# page fits both to the raw units, from each of [the three starts](starts.ipynb#the-hierarchical-start). Here are its numbers.
 
 # %% tags=["hide-input"]
-X, y = datasets.load_olive()
-rows = {}
-for init in ("hierarchical", "kmeans", "kmedoids"):
-    rows[init] = {}
-    for covariance in ("VVV", "EVE"):
-        model = ParsimoniousMixture(8, covariance, init=init, random_state=seed)
-        rows[init][covariance] = adjusted_rand(y, model.fit_predict(X))
-by_start = pd.DataFrame(rows).T.rename_axis("start")
-table(
-    by_start,
-    "starts",
-    f"ARI against Olive's nine regions. n = {len(X)}, K = 8.",
-)
+table(by_start, "starts", "The ARI against Olive's nine regions, with K = 8.")
 conclude(
-    "Only the hierarchical start gives the preprint's two values, and the others are far worse.",
+    "Only mclust's hierarchical start gives the preprint's two values, and the others are far worse.",
     despite=["n_resamples", "n_uniform", "n_draws"],
-    holds=[
-        by_start.loc["hierarchical"].round(2) == [0.86, 0.88],
-        by_start.drop("hierarchical") < 0.75,
-    ],
+    holds=[by_start.iloc[0].round(2) == list(PRINTED.values()), by_start.iloc[1:] < 0.75],
 )
 
 # %% [markdown]
@@ -168,7 +223,7 @@ conclude(
 # ## Departures
 #
 # Here the preprint says what it did, or names the software that did it, and we do something else.
-# [Another chapter](software.ipynb) measures those that could change a pick of BQS or ICL.
+# [The chapter on the authors' software](software.ipynb) measures those that could change a pick of BQS or ICL.
 #
 # | Matter | The preprint | Here |
 # | --- | --- | --- |
@@ -179,10 +234,10 @@ conclude(
 # | The order of ties in a hierarchical start | The copies of a row merge in the random order of R's bootstrap sample. | They merge in the order of the data. In two columns, that can change the groups. |
 # | The eigen-ratio family's first start | otrimle's `InitClust` (§S5.1). Its printed results [suggest that no row was set aside](software.ipynb#which-first-start-did-the-paper-use). | That start at its documented defaults, which set half of the rows aside. |
 # | Rows that tie at the median, in the trimmed start | otrimle's rounding decides which are kept. | All are kept. |
-# | The start of t and skew-t | Not stated. EMMIXskew's default is the best of ten random partitions. | mclust's. This [changes some fits greatly](scorecard.ipynb#cross-validation). |
+# | The start of t and skew-t | Not stated. EMMIXskew's default is the best of ten random partitions. | mclust's. This [changes some fits greatly](evidence.ipynb#cross-validation). |
 # | Fitting t and skew-t | EMMIXskew's EM, with its own regularisation (§S1.1). | Accelerated EM. Each component has 1 to 200 degrees of freedom, and a collapsed component is invalid. |
 # | The shared axes of VVE | mclust's iterations. | Rotations of our own, which often reach a higher likelihood. |
-# | TM-S in [Beyond K](beyond_k.ipynb) | Equal and spherical (§S2), which is none of EMMIXskew's five models. | Spherical, with a volume for each cluster. |
+# | The model TM-S, [fitted to Iris](beyond_k.ipynb) | Equal and spherical (§S2), which is none of EMMIXskew's five models. | Spherical, with a volume for each cluster. |
 #
 # ## Where the preprint is silent
 #
@@ -207,33 +262,28 @@ best fitted candidates average 0.68, and a fitted rule should fall somewhat shor
 """)
 
 # %% [markdown]
-# ## Errata in the preprint
+# ## Exercises
 #
-# Two are given above: Algorithm 2's centred scores (§3.2), and the denominator of the smooth
-# weights (§2.2). The others follow. The book uses the corrected form of each.
+# :::{admonition} Exercise 1: which results hang on the seed?
+# :class: exercise
+#
+# A reading that matched the preprint under only one seed would be no evidence. [Rerun this page](../book/guide/reruns.md)
+# with another. Which rows of the table on Olive can change, and which cannot?
+#
+# ```console
+# $ make rerun CHAPTER=differences SET="seed=1"
+# ```
+# :::
+#
+# :::{admonition} Solution
+# :class: solution dropdown
+#
+# The k-means start draws its first centres at random, so its row can change. On a table of this size, mclust's start draws no random
+# number at all. Its match with the preprint is therefore the same under every seed.
+# :::
 
-# %% tags=["hide-input"]
-fit = ParsimoniousMixture(3, "VEV").fit(X)
-posterior = fit.predict_proba(X)
-best = quadratic_scores(X, fit.params_).max(axis=1)
-constant = np.mean(best - np.log(posterior.max(axis=1)) - fit.score_samples(X))
-counts = {model: count_parameters(model, 3, 4) for model in ("VII", "EVE", "VEE")}
-say(f"""
-- **Three of the four split points** (§2.3) are not what its definitions give.
-  [Cluster boundaries](boundaries.ipynb#the-split-points) computes them in two ways.
-- **The standard deviation** in {{eq}}`eq-cv` is printed without its square root (Algorithm 1).
-- **The constant** c in {{eq}}`eq-gaussian` is printed at half its value, in [the proofs of Propositions 2 and S1](propositions.ipynb#two-slips-in-the-proofs). On Iris it measures {constant:.4f}, and
-  our formula gives {2 * np.log(2 * np.pi):.4f}.
-- **A factor n** is missing from the last step in the proof of Proposition S1 (§S3).
-- **[Table S1](candidates.ipynb#fourteen-covariance-models)** gives VII p volumes where it has K, and swaps the counts
-  of EVE and VEE. At K = 3 and p = 4, the totals for those three are {counts["VII"]}, {counts["EVE"]} and {counts["VEE"]}, as in mclust.
-- **ICL** is defined so that it equals {{eq}}`eq-icl`, which subtracts twice the *summed* entropy. The text then says
-  that it subtracts the mean entropy (§S1.2). For VEV with K = 3 on Iris, the penalty is {2 * entr(posterior).sum():.2f}. mclust's
-  ICL uses the hard assignment, and would charge {-2 * np.log(posterior.max(axis=1)).sum():.2f}.
-- **The ARI** is said to lie between 0 and 1 (§4.3), but it can be negative. Dealing the sorted Iris rows into three
-  groups in turn gives {adjusted_rand(y, np.arange(len(y)) % 3):.3f}.
-- **T52D** has equal proportions in Table 1, and unequal ones in §S4.2. We follow the latter.
-- **The figures in brackets** in Tables 3 and S5 are called standard errors. Their values are those of standard
-  deviations over replicates.
-- **Two figures are numbered S8.** We call the second S9.
-""")
+# %% tags=["solution"]
+X, regions = datasets.load_olive()
+for other_seed in (1, 2, 3):
+    model = ParsimoniousMixture(8, "VVV", init="hierarchical", random_state=other_seed)
+    print(f"seed {other_seed}: ARI {adjusted_rand(regions, model.fit_predict(X)):.4f}")

@@ -1,15 +1,15 @@
 # %% [markdown]
-# # A score from one fit
+# # LQS: a score from one fit
 #
 # BQS refits every candidate 100 times, to learn how it does on rows that it has not seen. That takes time,
 # and in a short table [the refits may fail](breaks.ipynb#in-a-short-table-the-good-models-fail). Can we
 # learn the same from one fit?
 #
-# For a given partition we can. Score each row under the clusters of all the *other* rows. This has a closed
+# The idea is to score each row under the clusters of all the *other* rows. For a given partition this has a closed
 # form, and it needs nothing but the labels. We call it *LQS*, the leave-one-out quadratic score. It is our
 # own criterion, and not the paper's. This chapter builds it, takes it apart, and tests it.
 
-# %% tags=["parameters"] small="data=t52d,uniform n_replicates=3 first_fresh=1 n_samples=40 sizes_replicates=2 sizes_first_fresh=1 tables=iris,wine fresh_tables=quadscore.datasets:load_banknote,quadscore.datasets:load_wine candidates=parsimonious max_clusters=3 n_resamples=4 n_trials=2"
+# %% tags=["parameters", "hide-input"] small="data=t52d,uniform n_replicates=3 first_fresh=1 n_samples=40 sizes_replicates=2 sizes_first_fresh=1 tables=iris,wine fresh_tables=quadscore.datasets:load_banknote,quadscore.datasets:load_wine candidates=parsimonious max_clusters=3 n_resamples=4 n_trials=2"
 data = ["pentagon5", "t52d", "t510d", "flower2", "uniform"]  # or your own, as module:name
 n_replicates = 100  # with 300 rows
 first_fresh = 20  # the first of those replicates that is used
@@ -30,17 +30,20 @@ new_results = "../reruns/results"  # where units that are not stored get compute
 import pandas as pd
 from matplotlib import pyplot as plt
 
-from quadscore import ClusterSelector, datasets, leave_one_out_score
+from quadscore import datasets, leave_one_out_score, select
+from quadscore._support.words import counted
 from quadscore.metrics import adjusted_rand
 from quadscore.models import KMeans
 from quadscore.plots.leaders import paired_leads
-from quadscore.study import Fresh, Simulated, Sizes, Tables
-from quadscore.study.book import further_tables, leads
+from quadscore.study import Fresh, Simulated, Sizes, Tables, summary
+from quadscore.study.book import _pictures, further_tables, leads
+from quadscore.study.book._paired import leads_of, on_errors, outcomes
 from quadscore.study.book.chapter import (
     TITLES,
     begin,
     conclude,
     figure,
+    is_default,
     require,
     say,
     stored,
@@ -55,11 +58,67 @@ require(
 )
 require(n_trials >= 1, "n_trials must be at least 1")
 
+names = ["LQS", "BQS", "ICL", "BIC"]
+shared = {
+    "criteria": names,
+    "n_clusters": range(1, max_clusters + 1),
+    "n_resamples": n_resamples,
+    "seed": seed,
+}
+if candidates is not None:
+    shared["candidates"] = candidates
 
-def outcome(lead):
-    """Say whether a paired difference is "for" its first term, "against" it, or a "tie"."""
-    return compare(lead)[2]
 
+def some(listed):
+    return {} if listed == ["all"] else {"data": listed}
+
+
+studies = [
+    Simulated(data=data, n_replicates=n_replicates, **shared),
+    Sizes(data=data, n_samples=n_samples, n_replicates=sizes_replicates, **shared),
+    Fresh(**some(fresh_tables), **shared),
+    Tables(**some(tables), **shared),
+]
+simulated, sizes, fresh, seen = (stored(study, results, new_results) for study in studies)
+
+later = simulated.query("replicate >= @first_fresh")
+at_300 = further_tables.ari_of(later, names)
+every_size = further_tables.ari_of(sizes, names)
+at_sizes = every_size.query("replicate >= @sizes_first_fresh")
+on_fresh = further_tables.ari_of(fresh, names)
+drawn = {
+    "the designs,\nwith 300 rows": leads.overall(at_300),
+    "the designs,\nat every size": leads.overall(at_sizes),
+    counted(len(on_fresh), "fresh\nreal table"): on_fresh,
+}
+
+# The failures were found among mclust's models on T510D, so the remedy is tried there too.
+gaussian = later.query("data == 't510d' and family == 'parsimonious'")
+if len(gaussian):
+    among_gaussian = further_tables.ari_of(gaussian, names)
+    drawn["T510D, with only\nmclust's models"] = among_gaussian
+over_bqs = {title: ari["LQS"] - ari["BQS"] for title, ari in drawn.items()}
+
+say("## The answer")
+conclude(
+    """
+    **Yes. From one fit, LQS chooses about as well as BQS does from 101.** The two tie on the paper's designs and on real
+    tables, so LQS is not shown to be better in general. It is far ahead where the refits of BQS fail, and a little behind
+    with 1,000 rows.
+    """,
+    holds=lambda: [
+        [compare(lead).outcome for lead in over_bqs.values()] == ["tie", "tie", "tie", "for"],
+        among_gaussian.eval("LQS - BQS").mean() > 0.2,
+        outcomes(further_tables.at_each_size(at_sizes.eval("LQS - BQS")))[1000] == "against",
+    ],
+)
+_, ax = plt.subplots(figsize=(_pictures.WIDTH, 0.7 + 0.45 * len(drawn)))
+_pictures.differences(over_bqs, ax)
+ax.set_xlabel("LQS − BQS, in mean ARI")
+errors = on_errors(
+    max(map(len, over_bqs.values())), "A bar spans two standard errors on each side."
+)
+figure(f"LQS against BQS, with B = {n_resamples}. To the right of the line, LQS is ahead. {errors}")
 
 # %% [markdown]
 # ## The definition
@@ -87,7 +146,7 @@ def outcome(lead):
 # :::
 #
 # The factor $1 + 1/m$ is there because the mean is itself an estimate, and a new row lies that much farther from
-# it. Here is the algorithm, step by step. The three arguments after `labels` let us switch its parts off.
+# it. Here is the algorithm in code. The three arguments after `labels` let us switch its parts off.
 
 # %%
 import numpy as np
@@ -175,7 +234,7 @@ print(
 conclude(
     """
     They agree, and so do the loop and the package, whose `leave_one_out_score` uses the lemmas. It is the criterion
-    `"LQS"` of `ClusterSelector`, of `quadscore select` and of the studies.
+    `"LQS"` of `select`, of `ClusterSelector` and of the studies.
     [The benchmarks](../book/guide/speed.md#results) set its cost beside that of BQS.
     """,
     holds=[np.allclose(afresh, by_lemma), np.isclose(by_hand, leave_one_out_score(X, species))],
@@ -214,7 +273,7 @@ cells = cases["ari"].agg(with_error, digits=2) + cases["K"].mean().map(" ({:.1f}
 table(
     cells.unstack().reindex(variants).rename_axis(columns=None),
     "lqs-parts",
-    f"The mean ARI of the pick, with its mean K in brackets. Samples: {n_trials}, each with 60 rows.",
+    f"The mean ARI of the pick over {counted(n_trials, 'sample')} of 60 rows, with its mean K in brackets.",
 )
 mean = cases[["ari", "K"]].mean()
 conclude(
@@ -241,88 +300,103 @@ conclude(
 #
 # **LQS was chosen from about a hundred variants.** They were compared on the first twelve replicates of
 # [the study of other sizes](breaks.ipynb), on that chapter's 53 tables, and on 79 tables that are not in this book.
-# Those data would flatter it, so we test it on others, with its definition frozen:
+# Those data would flatter it, so the book tests it on others, with its definition frozen:
 #
 # - The later replicates of the paper's designs are new samples, although the designs themselves were seen.
 # - Thirty *fresh* public tables played no part. They were chosen by a rule that we wrote down first, and that runs
 #   no clustering. `study/fresh_tables.py` has it, and says which of its steps a language model judged.
 #   The plainest tables of measurements were already among the 53, so
-#   many of these come from economics and medicine, and their classes are often no clusters.
+#   many of these come from economics and medicine, and their classes are often not clusters.
+#
+# `simulated`, `sizes`, `fresh` and `seen` are the four stored studies, loaded with LQS among their criteria. We keep
+# the later replicates, and take the mean ARI of each criterion's picks in each replicate, or on each table.
+
 
 # %%
-names = ["LQS", "BQS", "ICL", "BIC"]
-shared = {
-    "criteria": names,
-    "n_clusters": range(1, max_clusters + 1),
-    "n_resamples": n_resamples,
-    "seed": seed,
-}
-if candidates is not None:
-    shared["candidates"] = candidates
+def ari_by(key, fits):
+    picks = summary.picks(fits)
+    ari = picks.pivot_table("ari", [*summary.setting_keys(fits), "data", "replicate"], "criterion")
+    return ari.reindex(columns=names).fillna(0).groupby(key).mean()
 
 
-def ari_in(study):
-    return further_tables.ari_of(stored(study, results, new_results), names)
-
-
-def some(listed):
-    return {} if listed == ["all"] else {"data": listed}
-
-
-at_300 = ari_in(Simulated(data=data, n_replicates=n_replicates, **shared))
-at_300 = at_300.query("replicate >= @first_fresh")
-at_sizes = ari_in(Sizes(data=data, n_samples=n_samples, n_replicates=sizes_replicates, **shared))
-at_sizes = at_sizes.query("replicate >= @sizes_first_fresh")
-on_fresh = ari_in(Fresh(**some(fresh_tables), **shared))
-on_seen = ari_in(Tables(**some(tables), **shared))
-
-# %% tags=["hide-input", "wide"]
 tests = {
-    f"the designs with 300 rows, replicates {first_fresh} to {n_replicates - 1}": leads.overall(
-        at_300
-    ),
-    f"the designs at every size, replicates {sizes_first_fresh} to {sizes_replicates - 1}": leads.overall(
-        at_sizes
-    ),
-    f"fresh tables: {len(on_fresh)}": on_fresh,
-    f"tables that it was chosen on: {len(on_seen)}": on_seen,
+    "the designs, with 300 rows": ari_by("replicate", simulated).loc[first_fresh:],
+    "the designs, at every size": ari_by("replicate", sizes).loc[sizes_first_fresh:],
+    "the fresh tables": ari_by("data", fresh),
+    "the other tables": ari_by("data", seen),
 }
 
 
-def compared(aris):
+# %% tags=["hide-input"]
+def compared(aris, title="data"):
     """Give a row of mean ARIs, and of the paired leads of LQS, for each set of samples."""
     rows = {}
-    for title, ari in aris.items():
-        rows[title] = ari[["LQS", "BQS", "ICL"]].mean().to_dict()
+    for name, ari in aris.items():
+        rows[name] = ari[["LQS", "BQS", "ICL"]].mean().to_dict()
         for rival in ("BQS", "ICL"):
-            rows[title][f"LQS − {rival}"] = with_error(ari["LQS"] - ari[rival])
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("data")
+            rows[name][f"LQS − {rival}"] = with_error(ari["LQS"] - ari[rival])
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis(title)
 
 
-caption = f"Mean ARI. The errors are paired, by replicate for the designs and by table for the tables. B = {n_resamples}."
-table(compared(tests), "lqs-tests", caption, 3)
-over_bqs = [outcome(ari["LQS"] - ari["BQS"]) for ari in tests.values()]
-over_icl = [outcome(ari["LQS"] - ari["ICL"]) for ari in tests.values()]
+shown = compared(tests)
+shown.insert(0, "replicates or tables", [len(ari) for ari in tests.values()])
+caption = f"Mean ARI, with B = {n_resamples}. The differences are paired, by replicate or by table."
+if tables == ["all"]:
+    caption += " The other tables are those on which LQS was chosen."
+table(shown, "lqs-tests", caption, 3)
 conclude(
     """
-    **From one fit, LQS ties with BQS in every test.** It leads ICL on the designs with 300 rows, and ties with it
-    elsewhere. So it is as good as the paper's criterion for far less work, but it is not shown to be better. On the
-    fresh tables every criterion is poor, so they are a weak test. Most of LQS − BQS there comes from one table.
+    **LQS ties with BQS in all four tests.** It leads ICL on the designs with 300 rows, and ties with it
+    elsewhere. On the fresh tables every criterion is poor, so they are a weak test. Most of LQS − BQS there comes from one table.
     """,
     holds=lambda: [
-        over_bqs == ["tie"] * 4,
-        over_icl == ["for", "tie", "tie", "tie"],
+        [compare(ari.eval("LQS - BQS")).outcome for ari in tests.values()] == ["tie"] * 4,
+        [compare(ari.eval("LQS - ICL")).outcome for ari in tests.values()] == ["for"] + ["tie"] * 3,
         on_fresh.mean() < 0.2,
         on_fresh.eval("LQS - BQS").max() > on_fresh.eval("LQS - BQS").sum() / 2,
     ],
 )
 
 # %% tags=["hide-input"]
-_, ax = plt.subplots(figsize=(6, 1.9))
-on_each_table = on_fresh[names[1:]].rsub(on_fresh["LQS"], axis="index")
-paired_leads(on_each_table.add_prefix("LQS − "), ax).set_xlabel("difference in ARI")
-figure(f"""LQS against three criteria, on the {len(on_fresh)} fresh tables. A grey dot is one table. A blue dot is
-the mean, with two standard errors on each side.""")
+_, ax = plt.subplots(figsize=(_pictures.WIDTH, 1.7))
+paired_leads(leads_of("LQS", on_fresh).add_prefix("LQS − "), ax).set_xlabel("difference in ARI")
+errors = on_errors(len(on_fresh), "Its bar spans two standard errors on each side.")
+figure(f"""LQS against three criteria, on {counted(len(on_fresh), "fresh table")}. A grey dot is one table, and a blue dot is
+the mean. {errors}""")
+
+# %% [markdown]
+# ## Does it cure the weakness?
+#
+# BQS was weakest [among mclust's models on T510D](breaks.ipynb#in-a-short-table-the-good-models-fail), where the good
+# models fail on the bootstrap samples. LQS has no bootstrap samples, so it should not suffer there. We also look at each size,
+# with all the candidates.
+
+# %% tags=["hide-input"]
+cases = {}
+if len(gaussian):
+    cases["T510D, 300 rows, only mclust's models"] = among_gaussian
+for n_rows, ari in further_tables.at_each_size(at_sizes):
+    cases[f"the designs, {n_rows} rows"] = ari
+caption = f"Mean ARI. Each size has {counted(sizes_replicates - sizes_first_fresh, 'replicate')} of each design."
+if len(gaussian):
+    caption += f" The first row has {counted(len(among_gaussian), 'replicate')}."
+table(compared(cases), "lqs-sizes", caption, 3)
+by_size = outcomes(further_tables.at_each_size(at_sizes.eval("LQS - BQS")))
+longest = at_sizes.eval("LQS - BQS").loc[lambda lead: lead.index.isin([1000], level="n_samples")]
+conclude(
+    """
+    **Where the refits fail, LQS cures the weakness.** Among mclust's models on T510D, it makes up all that BQS loses to ICL.
+    With the whole grid BQS loses less in the first place, and these few replicates cannot tell the two apart in short samples.
+    With 1,000 rows LQS is a little behind, mostly on Flower2. That is one decided difference among five sizes.
+    """,
+    holds=lambda: [
+        compare(among_gaussian.eval("LQS - BQS")).outcome == "for",
+        compare(among_gaussian.eval("LQS - ICL")).outcome != "against",
+        by_size == ["tie", "tie", "tie", "tie", "against"],
+        longest.mean() > -0.05,
+        longest["flower2"].sum() < longest.sum() / 2,
+    ],
+)
 
 # %% [markdown]
 # ## Where it fails
@@ -331,8 +405,8 @@ the mean, with two standard errors on each side.""")
 
 # %% tags=["hide-input"]
 by_design = {TITLES[name]: ari for name, ari in leads.each_data_set(at_300).items()}
-caption = f"Mean ARI with 300 rows, over replicates {first_fresh} to {n_replicates - 1}."
-table(compared(by_design), "lqs-designs", caption, 3)
+caption = f"Mean ARI over {counted(n_replicates - first_fresh, 'replicate')} of 300 rows."
+table(compared(by_design, "design"), "lqs-designs", caption, 3)
 conclude(
     """
     LQS gains on BQS mostly by leaving Uniform whole more often. It is furthest behind on Flower2, although within
@@ -341,7 +415,7 @@ conclude(
     holds=lambda: [
         leads.by_table(at_300["LQS"] - at_300["BQS"]).agg(["idxmax", "idxmin"])
         == ["uniform", "flower2"],
-        outcome(by_design["Flower2"]["LQS"] - by_design["Flower2"]["BQS"]) == "tie",
+        compare(by_design["Flower2"].eval("LQS - BQS")).outcome == "tie",
         leads.sole_support(at_300["LQS"] - at_300["ICL"]) == "flower2",
     ],
 )
@@ -353,14 +427,15 @@ conclude(
 found = []
 for trial in range(n_trials):
     skewed = np.random.default_rng(seed + trial).lognormal(sigma=0.7, size=(200, 2))
-    selector = ClusterSelector("parsimonious", ["LQS", "ICL"], range(1, 6)).fit(skewed)
-    found.append(selector.picks_["n_clusters"])
+    choice = select(skewed, "parsimonious", ["LQS", "ICL"], range(1, 6))
+    found.append(choice.picks["n_clusters"])
 times_split = (pd.DataFrame(found) > 1).sum()
 
 # %% tags=["remove-input"]
-say(
-    f"Of {n_trials} such samples, LQS splits {times_split['LQS']}, and ICL splits {times_split['ICL']}."
-)
+say(f"""
+In {counted(n_trials, "such sample")}, LQS splits the group {counted(times_split["LQS"], "time")}, and ICL
+splits it {counted(times_split["ICL"], "time")}.
+""")
 conclude(
     """
     So both cut a skewed group into pieces. Like ICL, LQS also
@@ -373,7 +448,37 @@ conclude(
 # %% [markdown]
 # ## Exercises
 #
-# :::{admonition} Exercise 1: half the charge
+# :::{admonition} Exercise 1: how much does choosing flatter?
+# :class: exercise
+#
+# The book leaves out the replicates on which LQS was chosen. [Rerun this chapter](../book/guide/reruns.md) on only
+# those. What would you have concluded about short samples?
+#
+# ```console
+# $ make rerun CHAPTER=leave_one_out SET="sizes_replicates=12 sizes_first_fresh=0"
+# ```
+# :::
+#
+# :::{admonition} Solution
+# :class: solution dropdown
+#
+# The best of a hundred variants is partly the luckiest, and its luck does not carry over to new samples.
+# :::
+
+# %% tags=["hide-input", "solution"]
+if is_default():
+    lead = every_size.eval("LQS - BQS").xs(100, level="n_samples").groupby("replicate").mean()
+    chosen_on, unseen = lead.iloc[:sizes_first_fresh], lead.iloc[sizes_first_fresh:]
+    conclude(
+        f"""
+        With 100 rows, LQS − BQS is {with_error(chosen_on)} on those replicates, which looks like a clear win. On the
+        later ones it is {with_error(unseen)}, which is a tie.
+        """,
+        holds=[compare(chosen_on).outcome == "for", compare(unseen).outcome == "tie"],
+    )
+
+# %% [markdown]
+# :::{admonition} Exercise 2: half the charge
 # :class: exercise
 #
 # Add a variant with `charge=0.5` to the table of parts, and run the chapter again. What happens on Uniform? If

@@ -109,24 +109,11 @@ def picks(both: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, orient="index")
 
 
-def _title(unit: str) -> str:
+def title(unit: str) -> str:
+    """Name a unit for the page."""
     name, n_rows, replicate = unit.split()
     sample = f", sample {int(replicate) + 1}" if int(replicate) else ""
     return f"{TITLES[name]}, {n_rows} rows{sample}"
-
-
-def laid_out(picked: pd.DataFrame) -> pd.DataFrame:
-    """Lay out both picks for the page."""
-    columns = {
-        ("in R", "model"): picked["model_r"],
-        ("in R", "K"): picked["K_r"],
-        ("in R", "ARI"): picked["ari_r"],
-        ("here", "model"): picked["model"].mask(picked["model"] == picked["model_r"], "the same"),
-        ("here", "K"): picked["K"],
-        ("here", "ARI"): picked["ari"],
-        ("between them", "ARI"): picked["between"],
-    }
-    return pd.DataFrame(columns).rename(index=_title).rename_axis("data")
 
 
 def stopped_as_mclust(fit: pd.Series) -> Array:
