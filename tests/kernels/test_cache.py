@@ -6,6 +6,10 @@ import sys
 
 import pytest
 
+from quadscore._kernels import jit, stock
+
+needs_our_cache = pytest.mark.skipif(jit.BACKEND is stock, reason="Numba's own cache is in use")
+
 TINY = """
 from quadscore._kernels.jit import kernel
 
@@ -55,6 +59,7 @@ def test_with_no_cache_folder_kernels_are_compiled_in_memory(python, setting):
     assert done.stdout == "4 6 0\n" and advised_once(done)
 
 
+@needs_our_cache
 def test_a_warm_cache_is_read_after_it_becomes_read_only(python):
     first = python("import tiny", "print(tiny.double(2))")
     assert (first.stdout, first.stderr) == ("4\n", "")
@@ -62,6 +67,7 @@ def test_a_warm_cache_is_read_after_it_becomes_read_only(python):
     assert done.stdout == "4 6 1\n" and advised_once(done)
 
 
+@needs_our_cache
 def test_a_cache_that_fails_after_import_does_not_stop_the_run(python):
     done = python("import tiny", "forbid_writing()", USE)
     assert done.stdout == "4 6 0\n" and advised_once(done)

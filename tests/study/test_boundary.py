@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from computing import computed
 
 from quadscore import datasets, study
 from quadscore.cli import main
@@ -9,11 +10,6 @@ from quadscore.study import boundary, store
 from quadscore.study.runner import RunError
 
 SMALL = {"n_samples": 4000, "n_replicates": 12, "distances": [0, 1.5, 2, 2.5, 3, 3.5, 4]}
-
-
-def computed(settings, root):
-    study.run(settings, root, n_jobs=1)
-    return study.load(settings, root)
 
 
 def gaussians(n_samples, random_state, separation, proportion=0.5):

@@ -1,6 +1,5 @@
 """Studies with the user's own designs, tables, clusterers and criteria."""
 
-import sys
 import textwrap
 from dataclasses import replace
 from functools import partial
@@ -9,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from computing import computed
 from sklearn.cluster import DBSCAN, AgglomerativeClustering
 from sklearn.metrics import calinski_harabasz_score
 
@@ -40,20 +40,6 @@ def fewest(X, labels):
 
 def simulated(**settings):
     return study.Simulated(**(SMALL | {"n_samples": 40, "n_replicates": 2} | settings))
-
-
-def computed(settings, root):
-    study.run(settings, root, n_jobs=1)
-    return study.load(settings, root)
-
-
-@pytest.fixture
-def mine(tmp_path, monkeypatch):
-    """The user's module, in the working folder."""
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "mine.py").write_text(MINE)
-    yield tmp_path / "mine.py"
-    sys.modules.pop("mine", None)
 
 
 def test_own_design_and_criterion_go_by_their_names(mine):

@@ -6,6 +6,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
+from computing import computed
 from matplotlib.figure import Figure
 from sklearn.metrics import davies_bouldin_score
 from tqdm import tqdm
@@ -41,19 +42,6 @@ THREE_TABLES = pd.DataFrame(
         "ari": [1, 0.9, 0.5, 1, 0.4, 0.4, 1, 0.8, -0.001],
     }
 )
-
-
-def computed(settings, root):
-    study.run(settings, root, n_jobs=1)
-    return study.load(settings, root)
-
-
-@pytest.fixture
-def mine(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "mine.py").write_text(MINE)
-    yield tmp_path / "mine.py"
-    sys.modules.pop("mine", None)
 
 
 def command(capsys, text):

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from computing import computed
 from scipy.spatial.distance import pdist
 
 from quadscore import datasets, study
@@ -19,11 +20,6 @@ BUILT_IN = ["gap", "prediction-strength", "lrt"]
 
 def simulated(**settings):
     return study.Simulated(**(SMALL | {"n_samples": 40, "n_replicates": 2} | settings))
-
-
-def computed(settings, root):
-    study.run(settings, root, n_jobs=1)
-    return study.load(settings, root)
 
 
 def by_sign(X, random_state):
