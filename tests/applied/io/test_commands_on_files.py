@@ -87,3 +87,34 @@ def test_no_escape_code_reaches_the_terminal(run):
         repr(load(model)),
     ):
         assert "?[31mred" in text and "\x1b" not in text
+
+
+def test_a_numbered_probability_is_always_that_of_a_cluster(run):
+    three = ["--candidates=kmeans", "--clusters=3", "--resamples=4"]
+    run("select", FILES / "clean.csv", *three, "--save=m.json", "--labels=first.csv")
+    run("predict", "m.json", "first.csv", "--probabilities", "--labels=second.csv")
+    table = pd.read_csv("second.csv")
+    by_cluster = table[["probability_0", "probability_1", "probability_2"]]
+    assert by_cluster.sum(axis=1).tolist() == pytest.approx([1] * 90, abs=1e-3)
+    assert table["own_probability"].tolist() == pytest.approx(table["probability"].tolist())
+
+
+@pytest.mark.parametrize("flags", [[], ["--exclude=n"], ["--columns=length,width,mass"]])
+def test_the_clusters_are_not_said_to_follow_the_row_numbers_of_a_sorted_file(run, flags):
+    table = pd.read_csv(FILES / "clean.csv").sort_values("mass")
+    table.assign(n=range(90), box=["a"] * 45 + ["b"] * 45).to_csv("sorted.csv", index=False)
+    found = json.loads(run("select", "sorted.csv", *QUICK, *flags, "--json").out)
+    assert [link["column"] for link in found["follows"]] == ["box"]
+
+
+@pytest.mark.parametrize("name", ["counts_segfault.csv", "counts_hang.csv"])
+def test_huge_counts_beside_a_column_that_is_left_out(run, name):
+    found = json.loads(run("cluster", FILES / name, "--weights=pop", "--json").out)
+    assert found["n_clusters"] == 2
+
+
+def test_the_command_advises_its_own_flags(run):
+    printed = run("select", FILES / "other_ids.csv", *QUICK)
+    assert "--columns keeps it" in " ".join(printed.out.split())
+    printed = run("select", FILES / "dots_missing.csv", *QUICK, status=2)
+    assert "use `quadscore cluster`, which keeps those rows, or pass --drop-missing" in printed.err

@@ -164,7 +164,12 @@ def test_a_backslash_escapes_a_quote_only_where_it_must(load, delimiter, written
 
 @pytest.mark.parametrize(
     "header, first",
-    [('#"a","b"', "a"), ('# run 2\n## "a, mm", "b"', "a, mm"), ("# of cars,b", "# of cars")],
+    [
+        ('#"a","b"', "a"),
+        ('# run 2\n## "a, mm", "b"', "a, mm"),
+        ('"# ""a""",b', "a"),
+        ("# of cars,b", "# of cars"),
+    ],
 )
 def test_a_hash_before_a_quoted_name_is_no_part_of_it(load, header, first):
     assert list(load(f"{header}\n1.5,2\n2.25,7\n4.75,3\n").X) == [first, "b"]

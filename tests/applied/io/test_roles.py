@@ -124,3 +124,8 @@ def test_a_column_that_took_no_part_is_read_as_numbers_or_as_levels():
     np.testing.assert_array_equal(data.column("pay")[:4], [10, np.nan, np.nan, 2.5])
     assert data.column("site").value_counts().to_dict() == {"Oslo": 23}
     assert list(data.column("label").cat.categories) == ["0", "1", "2"]
+
+
+def test_a_literal_column_is_compared_as_it_is_written():
+    data = choose({"gene": cycle("AA", "Aa", "aa", "NA")}, compare="gene", literal="gene")
+    assert set(data.column("gene")) == {"AA", "Aa", "aa", "NA"}

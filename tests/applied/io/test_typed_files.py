@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pyreadstat
 import pytest
-from samples import ARFF, FRAME, MEASURED, with_flags, written
+from samples import ARFF, FILES, FRAME, MEASURED, with_flags, written
 
 from quadscore.applied.io import InputError, choose_columns, read_table
 
@@ -151,3 +151,9 @@ def test_stata_is_read_if_pandas_renames_its_private_names(sample, monkeypatch):
     data = sample("dont_know.dta")
     pd.testing.assert_frame_equal(data.X, expected.X)
     assert "hides the file's display formats" in data.notes[0]
+
+
+def test_an_spss_file_with_a_damaged_name_is_refused(load):
+    content = (FILES / "dont_know.sav").read_bytes().replace(b"B       ", b"\0\0\0     ", 1)
+    with pytest.raises(InputError, match="not a readable SPSS file"):
+        load(content)

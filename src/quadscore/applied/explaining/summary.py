@@ -100,10 +100,13 @@ class ColumnSummary:
 
     @cached_property
     def values(self) -> pd.DataFrame:
-        """`X` as it is described: any parts of a whole are percentages of the row's total."""
+        """`X` as it is described: any parts of a whole are percentages of the row's total.
+
+        A row that lacks a part has no total, and so no percentages.
+        """
         if self.parts.empty:
             return self.X
-        totals = self.X[self.parts].sum(axis=1).to_numpy()
+        totals = self.X[self.parts].sum(axis=1, skipna=False).to_numpy()
         totals = np.where(totals > 0, totals, np.nan)
         values = self.X.copy()
         values[self.parts] = 100 * self.X[self.parts].to_numpy() / totals[:, None]

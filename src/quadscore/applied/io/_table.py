@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
@@ -22,6 +23,8 @@ from quadscore.applied.io._errors import (
 from quadscore.applied.notes import Note
 
 _TICKS_IN_A_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
+# A spreadsheet that saves a header of quoted names behind a # makes one cell of both.
+_QUOTED_BEHIND_HASH = re.compile(r'^#+ ?"([^"]+)"$')
 
 
 class Kind(IntEnum):
@@ -205,7 +208,7 @@ def free_name(wanted: str, taken: set[str]) -> str:
 def name_columns(columns: Sequence[Column], notes: list[str]) -> dict[str, Column]:
     """Give each column a unique, printable name: its heading, or else its position."""
     wanted = [
-        one_line(column.heading or "") or f"column_{position}"
+        _QUOTED_BEHIND_HASH.sub(r"\1", one_line(column.heading or "")) or f"column_{position}"
         for position, column in enumerate(columns, 1)
     ]
     taken = set(wanted)

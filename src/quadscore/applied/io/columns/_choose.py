@@ -460,4 +460,5 @@ class _Choice:
             weights=weights,
             categories=tuple(self.categories),
             missing=self.codes,
+            literal=tuple(self.literal),
         )

@@ -56,6 +56,8 @@ class Dataset:
         The columns of `X` that are categories.
     missing : dict
         The codes for a missing value that the user gave, for every column of the table.
+    literal : tuple of str
+        The columns whose cells are to be taken as they are written.
     """
 
     X: pd.DataFrame
@@ -70,6 +72,7 @@ class Dataset:
     weights: np.ndarray | None = None
     categories: tuple[str, ...] = ()
     missing: dict[str, list[str]] = field(default_factory=dict)
+    literal: tuple[str, ...] = ()
 
     @cached_property
     def names(self) -> str | None:
@@ -146,10 +149,12 @@ class Dataset:
 
     def _levels(self, name: str) -> pd.Categorical:
         column = self.table.columns[name]
-        levels = as_levels(column, NO_LEVEL.union(self.missing.get(name, ())))
+        is_literal = name in self.literal
+        marks = {""} if is_literal else NO_LEVEL
+        levels = as_levels(column, {*marks, *self.missing.get(name, ())})
         if len(levels.categories) > _MOST_MERGED:
             return levels
-        spellings = group_spellings(pd.Series(levels))
+        spellings = group_spellings(pd.Series(levels), is_literal)
         level_of = {}
         for level, others in spellings.items():
             level_of.update(dict.fromkeys([level, *others], level))

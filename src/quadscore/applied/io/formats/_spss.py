@@ -138,8 +138,9 @@ def read_spss(data: bytes, name: str, decimal: str | None) -> Table:
                 frame, about = _read_sav(str(path))
             except (ReadstatError, UnicodeError):  # other damage fails a second time
                 frame, about = _read_sav_bytewise(str(path), notes)
-    columns = [
-        replace(_column(values, about), heading=heading)
-        for (_, values), heading in zip(frame.items(), about.column_names, strict=True)
-    ]
+    with reading_as("SPSS file"):  # A damaged name matches none in the file's own list.
+        columns = [
+            replace(_column(values, about), heading=heading)
+            for (_, values), heading in zip(frame.items(), about.column_names, strict=True)
+        ]
     return table_from_columns(name, columns, decimal, notes)

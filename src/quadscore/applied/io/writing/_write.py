@@ -128,11 +128,15 @@ def write_labels(
     **more : array-like
         Further columns by name, such as other labels, with one value for each kept row.
     """
-    added = {"cluster": labels, "probability": probabilities} | more
-    if remarks is not None:
-        added["remark"] = remarks
     columns = _as_given(dataset)
     taken = {name.casefold() for name in columns}
+    own_name = "probability"
+    # Beside a probability for each cluster, a numbered name would pass for that of a cluster.
+    if own_name in taken and "probability_0" in {*taken, *more}:
+        own_name = "own_probability"
+    added = {"cluster": labels, own_name: probabilities} | more
+    if remarks is not None:
+        added["remark"] = remarks
     # A spreadsheet reads a whole text file in one locale.
     mark = dataset.decimal if dataset.table.delimiter else "."
     for name, values in added.items():
