@@ -1,13 +1,13 @@
 """Rerun chapters with other, small parameters, and check what they then say.
 
 Each chapter gives its own values on its first cell, as in `tags=["parameters"] small="seed=1"`.
+The paper's chapters run with `quadscore.applied` blocked, which shows that they do not need it.
 The reruns and their pages are left in reruns/small, where they can be read.
 """
 
 import argparse
 import ast
 import re
-import shlex
 import shutil
 import sys
 from pathlib import Path
@@ -25,13 +25,6 @@ FOLDER = ROOT / "reruns/small"
 MISSING_VALUE = re.compile(r"\bnan\b|<NA>")
 # A page may link to a section, a figure or a table that another chapter's rerun has left out.
 LINK_TO_LOST_PART = re.compile(r"local id not found in doc|undefined label: '(figure|table)-")
-
-
-def small_settings(chapter):
-    cell = execute.parameter_cell(execute.read_source(chapter))
-    if "small" not in cell.metadata:
-        raise execute.RunFailed(f'the first cell of {chapter} gives no small="name=value"')
-    return dict(map(execute.parse_setting, shlex.split(cell.metadata["small"])))
 
 
 def changed_names(chapter, settings):
@@ -91,9 +84,9 @@ def faults(rerun, original, changed):
 
 def check(chapters, with_pages):
     """Rerun these chapters, and return their faults."""
-    settings = {chapter: small_settings(chapter) for chapter in chapters}
+    settings = {chapter: execute.small_settings(chapter) for chapter in chapters}
     shutil.rmtree(FOLDER, ignore_errors=True)
-    execute.execute_all(settings, FOLDER)
+    execute.execute_all(settings, FOLDER, block_applied=True)
 
     messages = []
     for chapter in chapters:

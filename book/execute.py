@@ -13,6 +13,7 @@ import hashlib
 import json
 import os
 import re
+import shlex
 import subprocess
 import sys
 import tempfile
@@ -38,6 +39,9 @@ NOTEBOOKS = ROOT / "notebooks"
 PICTURES = {"cover": ROOT / "book/idea.png", "verdict": ROOT / "book/verdict.png"}
 KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 LONGEST_FOLDER_NAME = 120
+# Only these chapters are about the tool for tables. The others must run without it.
+NEED_APPLIED = ("beyond_paper", "your_data")
+BLOCK_APPLIED = "--IPKernelApp.code_to_run=import sys; sys.modules['quadscore.applied'] = None"
 MOST_AT_ONCE = 4  # A chapter's kernel can take most of a gigabyte.
 
 
@@ -132,6 +136,14 @@ def parse_setting(text):
     return name, literal
 
 
+def small_settings(chapter):
+    """Return the quick values that a chapter gives on its first cell, as in `small="seed=1"`."""
+    cell = parameter_cell(read_source(chapter))
+    if "small" not in cell.metadata:
+        raise RunFailed(f'the first cell of {chapter} gives no small="name=value"')
+    return dict(map(parse_setting, shlex.split(cell.metadata["small"])))
+
+
 def merge_streams(outputs):
     """Join printed text, which arrives from the kernel in arbitrary pieces."""
     merged = []
@@ -191,7 +203,10 @@ def complete_settings(chapter, names, settings, folder, results):
     return folders | settings
 
 
-def run_notebook(chapter, notebook, settings, working_folder):
+def run_notebook(chapter, notebook, settings, working_folder, block_applied=False):
+    kernel_arguments = []
+    if block_applied and chapter not in NEED_APPLIED:
+        kernel_arguments.append(BLOCK_APPLIED)
     with tempfile.TemporaryDirectory() as scratch:
         source = Path(scratch, "source.ipynb")
         nbformat.write(notebook, source)
@@ -204,6 +219,7 @@ def run_notebook(chapter, notebook, settings, working_folder):
                 progress_bar=False,
                 config=Config(KernelManager=transport(scratch)),
                 kernel_manager_class=QuietKernels,
+                extra_arguments=kernel_arguments,
             )
         except papermill.PapermillExecutionError as error:
             place = f"{chapter}, cell {error.exec_count}"
@@ -213,7 +229,8 @@ def run_notebook(chapter, notebook, settings, working_folder):
 def fold_parameters(notebook):
     """Fold a rerun's two cells of values, so that the notice of what differs stands at the top."""
     for cell in notebook.cells:
-        if {"parameters", "injected-parameters"}.intersection(tags_of(cell)):
+        has_values = {"parameters", "injected-parameters"}.intersection(tags_of(cell))
+        if has_values and "hide-input" not in tags_of(cell):
             cell.metadata["tags"] = [*tags_of(cell), "hide-input"]
 
 
@@ -225,14 +242,14 @@ def save_pictures(notebook):
             PICTURES[tag].write_bytes(base64.b64decode(image))
 
 
-def execute(chapter, settings, folder, results=None):
+def execute(chapter, settings, folder, results=None, block_applied=False):
     """Run a chapter into `folder`. `results` goes to any chapter that reads stored studies."""
     notebook = read_source(chapter)
     settings = complete_settings(chapter, default_values(notebook), settings, folder, results)
     is_rerun = folder != NOTEBOOKS
     # A rerun works in the reader's folder, so that it finds their files and imports their modules.
     working_folder = Path.cwd() if is_rerun else NOTEBOOKS
-    executed = run_notebook(chapter, notebook, settings, working_folder)
+    executed = run_notebook(chapter, notebook, settings, working_folder, block_applied)
     if is_rerun:
         fold_parameters(executed)
     tidy(executed, keep_injected=is_rerun)
@@ -246,13 +263,13 @@ def execute(chapter, settings, folder, results=None):
     return target
 
 
-def execute_all(settings_by_chapter, folder, results=None):
+def execute_all(settings_by_chapter, folder, results=None, block_applied=False):
     """Run several chapters side by side, and print the path of each executed notebook."""
     workers = min(cpu_count(), MOST_AT_ONCE, len(settings_by_chapter))
     failures = []
     with ProcessPoolExecutor(workers) as pool:
         runs = [
-            pool.submit(execute, chapter, settings, folder, results)
+            pool.submit(execute, chapter, settings, folder, results, block_applied)
             for chapter, settings in settings_by_chapter.items()
         ]
         for run in runs:

@@ -1,15 +1,15 @@
 # %% [markdown]
-# # Appendix: the long runs of plots
+# # The supplement's plots
 #
 # These figures of the paper's supplement are for looking things up. Each section links to the
 # chapter that reads them, and [The paper's figures and tables](../book/items.md) lists all 22 items.
 
-# %% tags=["parameters"] small="data=iris candidates=parsimonious max_clusters=3 n_resamples=5 n_clusters=2 alpha=0.1"
+# %% tags=["parameters", "hide-input"] small="data=iris candidates=parsimonious max_clusters=3 n_resamples=5 n_clusters=2 alpha=0.1"
 data = ["iris", "banknote", "olive", "wine"]  # or your own, as FILE:COLUMN or module:name
 candidates = "paper"  # grids, or your own clusterers as module:name
 max_clusters = 10
 n_resamples = 1000
-alpha = 0.05  # one less the level of the bootstrap interval
+alpha = 0.05  # the share that the bootstrap interval leaves out
 n_clusters = 3  # for Figures S2 and S3
 seed = 0
 results = "../results"
@@ -34,16 +34,20 @@ study = Real(
     seed=seed,
 )
 
-# %% tags=["hide-input", "wide"]
+# %% tags=["hide-input"]
 if "iris" in study.data:
-    say("## Iris, and four ways to cut it\n\n[Beyond K](beyond_k.ipynb) compares these partitions.")
+    say("""
+    ## Iris, and four ways to cut it
+
+    [Why choosing K is not enough](beyond_k.ipynb) compares these partitions.
+    """)
     X, species = datasets.load_iris(as_frame=True)
     plots.pairs(X)
     figure(f"Figure S1 (a). Iris without its labels, n = {len(X)}.")
     plots.pairs(X, species, ClusterParams.from_labels(X, species))
     figure(f"Figure S1 (b). Iris by species, n = {len(X)}, with 95% ellipses.")
 
-# %% tags=["hide-input", "wide"]
+# %% tags=["hide-input"]
 labels = {
     "k-means": "Figure S2 (a). k-means",
     "peaks": "Figure S2 (b). Density peaks",
@@ -77,7 +81,7 @@ if "iris" in study.data:
         ],
     )
 
-# %% tags=["hide-input", "wide"]
+# %% tags=["hide-input"]
 short_names = {
     "alcalinity_of_ash": "alkalinity",
     "total_phenols": "phenols",
@@ -111,17 +115,21 @@ for label, (X, classes) in pictured.items():
     figure(f"{label}, in every pair of columns. The classes of the {len(X)} rows: {counts}.")
 
 # %% [markdown]
-# ## The other score paths
+# ## The score paths, candidate by candidate
 #
-# Each data set has a score path for the hard score and one for the smooth score. If there are more
-# than 100 resamples, each is drawn for the first 100 too.
-# [Real data](real.ipynb#how-to-read-a-score-path) explains the marks, and shows the path for the
-# smooth score with all the resamples. Here are the others.
+# {ref}`figure-3` follows the best candidate of each family. Here every candidate has its own place on
+# the axis, as in the preprint. There is a path for the hard score and one for the smooth score. If
+# there are more than 100 resamples, each is drawn for the first 100 too.
+#
+# The candidates run by family, then by $K$, and within each $K$ from the most restricted model to the
+# freest. That order gives the lines their saw teeth. A dot is a candidate's bound, the solid line is the
+# mean of its bootstrap scores, and the band is their interval. The dashed line is its in-sample score.
+# The last panel keeps only the best bound at each $K$.
 
-# %% tags=["hide-input", "wide"]
+# %% tags=["hide-input"]
 fits = stored(study, results, new_results)
-versions = list(product(("BQH", "BQS"), sorted(set(fits["n_resamples"]))))
-versions.remove(("BQS", n_resamples))
 for name, _ in study.units():
-    for criterion, B in versions:
-        path_figure("Figure S8", fits, name, criterion, B)
+    for criterion, B in product(("BQH", "BQS"), sorted(set(fits["n_resamples"]))):
+        is_in_main_text = (criterion, B) == ("BQS", n_resamples)
+        label = "The preprint's layout of Figure 3" if is_in_main_text else "Figure S8"
+        path_figure(label, fits, name, criterion, B)

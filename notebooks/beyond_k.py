@@ -1,9 +1,10 @@
 # %% [markdown]
-# # Beyond K
+# # Why choosing K is not enough
 #
-# Choosing a clustering is often described as choosing $K$. Suppose that we knew the number of
-# clusters. Would the rest matter? Here we ask eight methods to cut Iris into the same number of
-# clusters, and compare their answers with the species and with each other.
+# Choosing a clustering is often described as choosing $K$, the number of clusters. The paper starts
+# from the observation that this is only part of the problem. Suppose that we knew $K$. Would the rest
+# matter? Here we ask eight methods to cut the same flowers into the same number of clusters, and
+# compare their answers with the species and with each other.
 
 # %% tags=["parameters"] small="n_clusters=2 n_starts=5 seed=1"
 n_clusters = 3  # at least 2
@@ -16,6 +17,7 @@ import pandas as pd
 from matplotlib import pyplot as plt
 
 from quadscore import datasets, plots
+from quadscore._support.words import counted
 from quadscore.metrics import agreement
 from quadscore.study.book import iris_partitions
 from quadscore.study.book.chapter import (
@@ -33,28 +35,51 @@ require(n_clusters >= 2, "n_clusters must be at least 2, or every method gives t
 require(n_starts >= 1, "n_starts must be at least 1")
 
 # %% [markdown]
-# Iris is a small cloud and a long one, and the long one is two species that lie end to end
-# ([Figure S1](appendix.ipynb#iris-and-four-ways-to-cut-it)). The small cloud is easy to find. The
-# hard question is where to cut the long one.
+# ## Three species of iris
 #
+# The *Iris* data gives four measurements of each of 150 flowers, 50 from each of three species
+# {cite:p}`anderson1935,fisher1936`. The flowers form a small cloud and a long one. The small cloud is
+# one species, and is easy to find. The long cloud is two species that lie end to end, and the hard
+# question is where to cut it.
+
+# %% tags=["hide-input"]
+X, species_names = datasets.load_iris(as_frame=True)
+X = X.rename(columns=lambda name: name.replace("_", " "))
+_, (left, right) = plt.subplots(1, 2, figsize=(6.4, 2.8), sharex=True, sharey=True)
+plots.scatter(X, columns=(2, 3), ax=left, size=8).set_title("as a clustering method sees it")
+plots.scatter(X, species_names, columns=(2, 3), ax=right, size=8).set_title("by species")
+right.legend(markerscale=1.6)
+figure(f"The {len(X)} flowers, in two of their four columns.")
+
+# %% [markdown]
 # ## Eight methods, one K
 #
-# Six of the methods are among [the candidates](candidates.ipynb). In the paper's short names, S stands
-# for simple and C for complex.
+# Four of the methods are *mixtures*, which fit one bell-shaped distribution to each cluster. A
+# *simple* mixture, marked S, allows only round clusters. A *complex* one, marked C, lets each cluster
+# be an ellipse with its own shape and direction. These short names are the paper's.
 #
 # | name | method |
 # | --- | --- |
-# | k-means, k-medoids | Each row goes to the nearest centre. |
-# | GM-S, GM-C | Gaussian mixtures, with eigen-ratio levels of $1$ and $10^6$. They have the [trimmed start](starts.ipynb#the-trimmed-start), which is the default of the paper's software. |
-# | TM-S, TM-C | Student-t mixtures, with spherical (VII) and with free (VVV) scale matrices. They have the [hierarchical start](starts.ipynb#the-hierarchical-start), which is our choice. |
-# | peaks | Density peaks {cite:p}`rodriguez2014`, which the paper calls CFSFDP. The centres are rows in dense places, far from any denser row. Every other row follows its nearest denser row. |
+# | k-means, k-medoids | Each row goes to the nearest of $K$ centres. In k-medoids, the centres must be rows. |
+# | GM-S, GM-C | These are mixtures of Gaussian distributions. |
+# | TM-S, TM-C | These are mixtures of Student-t distributions, which allow for a few far points. |
+# | peaks | The centres are rows in dense places, far from any denser row. Every other row follows its nearest denser row. The method is called density peaks {cite:p}`rodriguez2014`, and CFSFDP in the paper. |
 # | DBSCAN | It links rows that have five rows within some radius, and calls the isolated ones noise {cite:p}`ester1996`. Of the radii that give $K$ clusters, we take the one that best matches the species. |
 #
-# The *agreement* of two partitions is the share of rows that they label alike, once their labels
-# are matched in the best way.
+# :::{admonition} The mixtures' exact settings
+# :class: dropdown
+#
+# Later chapters explain these terms. GM-S and GM-C have
+# [eigen-ratio levels](candidates.ipynb#six-eigen-ratio-levels) of $1$ and $10^6$. They have the
+# [trimmed start](starts.ipynb#the-trimmed-start), which is the default of the paper's software. TM-S
+# and TM-C have the [covariance models](candidates.ipynb#fourteen-covariance-models) VII and VVV. They
+# have the [hierarchical start](starts.ipynb#the-hierarchical-start), which is our choice.
+# :::
+#
+# A method's answer is a *partition*, which puts each row in one cluster. The *agreement* of two
+# partitions is the share of rows that they label alike, once their labels are matched in the best way.
 
 # %%
-X, _ = datasets.load_iris(as_frame=True)
 _, species = datasets.load_iris()
 partitions = iris_partitions.partitions(X.to_numpy(), species, n_clusters, seed)
 agreements = iris_partitions.agreements(partitions)
@@ -76,16 +101,16 @@ lowest = with_species.index[with_species == with_species.min()]
 highest = with_species.index[with_species == with_species.max()]
 is_as_printed = (with_species - pd.Series(iris_partitions.PAPER_AGREEMENTS)).abs() < 0.05
 say(f"""
-The first column is the one to read. With K fixed, agreement with the species runs from
+The column called truth compares each method with the species. Although K is fixed, it runs from
 {with_species.min():.1f}% for {listing(lowest)} to {with_species.max():.1f}% for {listing(highest)}.
 """)
 conclude(
     """
-    Different methods can also coincide: the partition of k-means is that of k-medoids, GM-S and TM-S,
-    since all of them look for round clusters.
+    Different methods can also give the same answer. Here k-means, k-medoids, GM-S and TM-S find one
+    and the same partition, since all of them look for round clusters.
 
-    The figures for those four methods and for density peaks are the paper's. Those for GM-C and
-    TM-C are not, as we discuss below. Nor is DBSCAN's, but the paper does not give its radius or
+    The numbers for those four methods and for density peaks are the preprint's. Those for GM-C and
+    TM-C are not, as we discuss below. Nor is DBSCAN's, but the preprint does not give its radius or
     its number of neighbours, so the two runs need not be the same.
     """,
     despite=["n_starts"],
@@ -103,14 +128,14 @@ def show(ax, title, labels):
     ax.set_title(f"{title}: {agreement(species, labels):.1%}")
 
 
-titles = {"truth": "the species", "k-means": "k-means", "peaks": "density peaks", "GM-C": "GM-C"}
-_, axes = plt.subplots(2, 2, figsize=(6.8, 5))
+titles = {"k-means": "k-means", "peaks": "density peaks", "GM-C": "GM-C", "TM-C": "TM-C"}
+_, axes = plt.subplots(2, 2, figsize=(6.4, 4.8))
 for ax, name in zip(axes.flat, titles, strict=True):
     if name in partitions:
         show(ax, titles[name], partitions[name])
     else:
         ax.remove()
-figure(f"The species and some partitions, in the petal columns, each with its agreement. {size}.")
+figure(f"Some of the partitions, each with its agreement with the species. {size}.")
 conclude(
     """
     ## Round clusters and dense clusters
@@ -118,14 +143,14 @@ conclude(
     k-means and density peaks give almost the same picture, although the methods have nothing in
     common. Both cut straight across the long cloud. The border between the species runs at a slant,
     so some virginica flowers land on the wrong side.
-    [Figures S2 and S3](appendix.ipynb#iris-and-four-ways-to-cut-it) show every pair of columns.
+    {ref}`Figures S2 and S3 <figure-s2>` show every pair of columns.
 
-    ## The two flexible mixtures
+    ## The two complex mixtures
 
-    In the preprint both fits fail, and each agrees with the species on only 66.7% of the flowers.
-    **Our GM-C fails too**, though with another partition: it does worse than every simple method. Our
-    TM-C has another start than the preprint's, and it is the best of the eight, because free covariances
-    can follow the slant. So flexibility makes a failure possible, but something else decides.
+    A complex mixture can follow the slant, and TM-C does: it is the best of the eight. But GM-C, which
+    is just as free, does worse than every simple method. In the preprint both go wrong, and each agrees
+    with the species on only 66.7% of the flowers. So freedom makes a failure possible, but something
+    else decides whether it happens.
     """,
     despite=["n_starts"],
     holds=lambda: [
@@ -139,8 +164,10 @@ conclude(
 # %% [markdown]
 # ## The start matters too
 #
-# A flexible mixture has many local maxima, and the start decides which one EM reaches. The preprint
-# does not name the start for this example, so we try GM-C from the other starts too.
+# A mixture is fitted step by step. It begins from a first guess at the partition, called its *start*,
+# and improves that until no small change helps. From another start it may end somewhere else. The
+# preprint does not name its start for this example, so we fit GM-C from each of four standard ones.
+# The first is the one that we used above.
 
 # %%
 from quadscore.models import EigenRatioMixture
@@ -150,10 +177,10 @@ for init in ("trimmed", "kmeans", "kmedoids", "hierarchical"):
     try:
         labels = EigenRatioMixture(n_clusters, 1e6, init=init, random_state=seed).fit_predict(X)
     except ValueError:
-        print(f"{init:8} gives no valid fit")
+        print(f"{init:12} gives no valid fit")
         continue
     by_start[init] = 100 * agreement(species, labels)
-    print(f"{init:8} {by_start[init]:.1f}% agreement with the species")
+    print(f"{init:12} {by_start[init]:.1f}% agreement with the species")
 
 # %% tags=["remove-input"]
 conclude(
@@ -168,7 +195,8 @@ conclude(
 )
 
 # %% [markdown]
-# How rare is a poor start? We start each mixture again, from partitions around rows picked at random.
+# How rare is a poor start? We fit each mixture many more times. Each time we pick $K$ rows at random,
+# and start from the partition that gives every row to the nearest of them.
 
 # %%
 reached = {
@@ -188,14 +216,16 @@ for name, runs in reached.items():
         "% of fits below 80": 100 * (per_cent < 80).mean(),
     }
 starts = pd.DataFrame.from_dict(rows, orient="index").rename_axis("method")
-caption = f"Per cent agreement with the species. Random starts: {n_starts}. {size}."
+caption = (
+    f"The agreement with the species in per cent, over {counted(n_starts, 'random start')}. {size}."
+)
 table(starts, "random-starts", caption, 1)
 poor = starts["% of fits below 80"]
 conclude(
     f"""
-    The flexible mixtures reach the best answers, and also go wrong most often. GM-C ends below 80% from
+    The complex mixtures reach the best answers, and also go wrong most often. GM-C ends below 80% from
     {poor["GM-C"]:.0f}% of its starts, where GM-S does so from {poor["GM-S"]:.0f}%. So a failure like the preprint's is
-    easy to get, but it is the work of flexibility and a poor start together.
+    easy to get, but it is the work of freedom and a poor start together.
     """,
     holds=lambda: [
         starts.loc[["GM-C", "TM-C"], "highest"].min() > starts.loc[["GM-S", "TM-S"], "highest"],
@@ -212,8 +242,8 @@ if reached["GM-C"]:
     figure(f"GM-C from its worst random start, with its agreement. {size}.")
 conclude(
     """
-    This fit has merged the two touching species, and spent its third component inside the first. So the
-    model, its restrictions and its start all shape the answer, even at the right $K$.
+    This fit has merged the two species of the long cloud, and divided the small cloud instead. It has
+    the right number of clusters, and the wrong clusters.
     """,
     holds=lambda: [
         len(set(worst[species > 0])) == 1,
@@ -222,6 +252,59 @@ conclude(
 )
 
 # %% [markdown]
-# The selector treats each combination of a model, its restrictions and a start as a candidate. It
-# also restarts every candidate on every resample, so a method that depends on luck pays for that in
-# its lower bound.
+# This is why the paper chooses among *candidates*, and not among numbers of clusters. Each
+# combination of a method, its restrictions, its start and $K$ is one candidate. Every candidate is
+# started afresh on every bootstrap sample, so one that depends on luck pays for that in its bound.
+# [The next chapter](wine.ipynb) lets a few hundred of them compete.
+#
+# ## What to remember
+#
+# - Methods that are given the same $K$ can find very different clusters.
+# - More freedom lets a method find better clusters, and also worse ones. Its start may decide which.
+# - So a rule for choosing must be able to compare any two candidates, whatever their methods.
+#
+# ## Exercises
+#
+# :::{admonition} Exercise 1: choose without the species
+# :class: exercise
+#
+# We judged the methods by the species, which a real user would not have. Use `bootstrap_score` from
+# [the first chapter](idea.ipynb#check-it-against-the-package) to rank the four mixtures, and GM-C from
+# the k-medoids start. Does the highest bound go to a good partition?
+# :::
+#
+# :::{admonition} Solution
+# :class: solution dropdown
+#
+# The bound sees only the measurements. We print the agreement beside it, to mark its answer.
+# :::
+
+# %% tags=["solution"]
+from quadscore import bootstrap_score
+
+mixtures = iris_partitions.mixtures(n_clusters)
+mixtures["GM-C from k-medoids"] = EigenRatioMixture(n_clusters, 1e6, init="kmedoids")
+
+rows = {}
+for name, model in mixtures.items():
+    try:
+        bound = bootstrap_score(X, model, random_state=seed)
+    except ValueError:  # It has no valid fit to these flowers.
+        continue
+    rows[name] = {"BQS": bound, "agreement": 100 * agreement(species, model.fit_predict(X))}
+ranking = pd.DataFrame(rows).T.sort_values("BQS", ascending=False)
+print(ranking.round(2))
+
+# %% tags=["remove-input", "solution"]
+conclude(
+    """
+    It does: the winner matches the species as well as any of the eight methods did. Lower down, the
+    two columns do not rise and fall together. The bound asks for clusters that are compact and apart in
+    every resample, and those need not be the species.
+    """,
+    despite=["n_starts"],
+    holds=lambda: [
+        np.isclose(ranking["agreement"].iloc[0], with_species.max()),
+        not ranking["agreement"].is_monotonic_decreasing,
+    ],
+)

@@ -1,5 +1,5 @@
 # %% [markdown]
-# # Cluster boundaries
+# # When two groups become two clusters
 #
 # How far apart must two groups be before a score calls them two clusters? The answer tells us what
 # each score means by a cluster, before sampling noise or a fitting algorithm can blur it. We write
@@ -254,8 +254,8 @@ the smooth score prefers one.
 #
 # By {eq}`eq-standard-error`, one more correct digit costs a hundred times the draws. The paper
 # averages 100 runs of a million draws at each distance. That takes minutes, so the runs are
-# stored, and this chapter computes only those that are missing. Runs are independent, and within a run the same draws serve every $d$, so each run gives its
-# own estimate of where the curves cross.
+# stored, and this chapter computes only those that are missing. The runs are independent. Within a
+# run the same draws serve every $d$, so each run gives its own estimate of where the curves cross.
 
 # %%
 runs = stored(Boundary(seed, n_samples, n_replicates), results, new_results)
@@ -275,10 +275,10 @@ Carlo means over {setting}. The dashed line marks the crossing.""")
 # %% tags=["remove-input"]
 gaps = (curves["mean"] - curves["exact"]).abs()
 if n_replicates < 10:
-    agreement = f"They come from the spread of only {n_replicates} runs, so they are rough."
+    agreement = f"With only {n_replicates} runs, those errors are themselves uncertain."
 else:
     largest_error = np.ceil(10 * (gaps / curves["se"]).max()) / 10
-    agreement = f"No point is more than {largest_error:.1f} of them from the quadrature."
+    agreement = f"No point is more than {largest_error:.1f} standard errors from the quadrature."
 say(f"""
 Over all {len(curves)} points, the two methods differ by at most {gaps.max():.5f}. The standard errors lie
 between {curves["se"].min():.5f} and {curves["se"].max():.5f}. {agreement}
@@ -315,13 +315,13 @@ table(shown, "split-points", caption, digits=4)
 
 # %% tags=["remove-input"]
 largest_gap = (splits["monte_carlo"] - splits["exact"]).abs().max()
-say(f"Our two methods differ by at most {largest_gap:.4f}.")
+say(f"Monte Carlo and quadrature differ by at most {largest_gap:.4f}.")
 
 # %% [markdown]
-# The quadrature matches the preprint only for the smooth score on dgpG.
-# The preprint's other three distances are not what its own definitions give. For dgpU the difference is large,
-# and we know of no rescaling of the squares that gives both printed values. Two of our four values
-# can be confirmed with pencil and paper.
+# The quadrature matches the preprint only for the smooth score on dgpG. The preprint's other three
+# distances are not what its own definitions give. For dgpU the difference is large, and we know of
+# no rescaling of the squares that gives both printed values. Two of our four values can be confirmed
+# with pencil and paper.
 #
 # **dgpG, smooth score.** The two clusters are the true Gaussians, so $\tau_k(x)$ is the true
 # probability that $x$ came from group $k$. Weighting by it is the same, on average, as scoring each
@@ -387,7 +387,7 @@ other_runs = load(others, locate(new_results))
 other_splits = boundary.splits(other_runs).set_index(["data", "score"])
 
 # %% tags=["hide-input"]
-other_setting = f"""The second group has a share of {proportion:g}, p = {n_features}, and there are
+other_setting = f"""The second group holds {100 * proportion:g}% of the points. p = {n_features}, with
 {others.n_replicates} runs of {n_draws:,} draws"""
 n_others = len(others.data)
 _, axes = plt.subplots(2, n_others, figsize=(4 * n_others, 5.5), sharex=True, squeeze=False)
@@ -418,8 +418,8 @@ conclude(
 
 # %% [markdown]
 # For dgpG and dgpU, more columns leave every split point where it is. A further column has the same
-# variance in one cluster as in two, so it adds the same amount to both scores. What more columns cost
-# is the estimation of their moments from a short sample, and a population has no such cost.
+# variance in one cluster as in two, so it adds the same amount to both scores. More columns do
+# make it harder to estimate the moments from a short sample, but a population needs no estimate.
 #
 # ## What to remember
 #
@@ -482,4 +482,4 @@ z = (rng.random(n_draws) < w).astype(int)
 x = rng.standard_normal((n_draws, 2)) + np.outer(z, [d, 0])
 as_one = smooth_score(x, np.zeros_like(z))
 as_two = smooth_score(x, z)
-print(f"d = {d:.3f}: one cluster {as_one:.3f}, two {as_two:.3f}")
+print(f"d = {d:.3f}: one cluster {as_one:z.3f}, two {as_two:.3f}")

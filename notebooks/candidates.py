@@ -126,10 +126,9 @@ def m_step(X, tau):
 
 
 # %% [markdown]
-# To watch EM work, we draw three groups that differ
-# in volume, shape and direction, and start from a poor partition into vertical slices. The start
-# gives the first parameters. One E step and one M step then improve them, and we compare the result
-# with the package's, stopped at the same place.
+# To watch EM work, we draw three groups that differ in volume, shape and direction, and start from a
+# poor partition into vertical slices. The start gives the first parameters. One E step and one M step
+# then improve them, and we compare the result with the package's, stopped at the same place.
 
 # %%
 means = [[0, 0], [6, 4], [7, -3]]
@@ -228,7 +227,8 @@ clusters. The last column includes the Kp + K − 1 proportions and means.""",
 # ## Six eigen-ratio levels
 #
 # The *eigenvalues* of a covariance are the variances along its ellipse's axes. The *eigen-ratio*
-# family {cite:p}`coretto2017`, which the paper fits with the R package otrimle {cite:p}`otrimle`, leaves every factor of {eq}`eq-decomposition` free, but limits how
+# family {cite:p}`coretto2017`, which the paper fits with the R package otrimle {cite:p}`otrimle`,
+# leaves every factor of {eq}`eq-decomposition` free. It only limits how
 # unequal those variances may be, over all axes of all clusters:
 #
 # $$
@@ -291,11 +291,10 @@ conclude(
 # An eigen-ratio limit keeps a cluster from collapsing, but a loose limit still lets it sit tightly
 # on one row. That row then scores very well, although the fit has only memorised it. A bootstrap
 # sample invites this, because it holds several copies of some rows. So a fit may be *refused*, which
-# makes it invalid. The argument `refusals` says when.
+# makes it invalid. The argument `refusals` says when. With its default, `"none"`, no fit is refused.
 #
 # | `refusals` | Family | The fit is refused if |
 # | --- | --- | --- |
-# | `"none"`, the default | both | never. |
 # | `"start"` | eigen-ratio | a cluster of its start has fewer than two distinct rows. |
 # | `"otrimle"` | eigen-ratio | a cluster of its start is several copies of one row, or some row is so far from all the start's clusters that its density is too small for a computer's numbers. |
 # | `"mclust"` | the 14 models | the model is VEE, EVE or VVE, and a cluster's own scatter is singular. |
@@ -350,7 +349,7 @@ software = {
     "skew-student": ("the partition", "EMMIXskew"),
 }
 notes = pd.DataFrame(software, ["what is scored", "the paper's software"]).T
-caption = f"The number of candidates in each grid, for K = 1 to {max_clusters}."
+caption = f"The number of candidates in each grid, with K up to {max_clusters}."
 table(counts.join(notes).rename_axis("family"), "candidates", caption)
 
 # %% [markdown]
@@ -358,7 +357,7 @@ table(counts.join(notes).rename_axis("family"), "candidates", caption)
 # three starts, and has the refusals `"otrimle"` and `"mclust"`. Its t families take the hierarchical
 # start, which is [a choice of ours](differences.ipynb#departures).
 #
-# The `"default"` grid is a quicker one for your own data. It leaves out the k-medoids family and the
+# The `"default"` grid is a quicker one, which `select` uses unless it is told otherwise. It leaves out the k-medoids family and the
 # slow t families, and fits each eigen-ratio level from one start. That is k-medoids up to
 # $\gamma = 100$, and above that a start of our own, `"sphered"`, which helps with
 # [long, thin clusters](starts.ipynb#a-start-for-thin-clusters). Its eigen-ratio family has the
@@ -370,8 +369,8 @@ table(counts.join(notes).rename_axis("family"), "candidates", caption)
 #   fits count as invalid.
 # - EM alternates {eq}`eq-e-step` and {eq}`eq-m-step`. It climbs to a local maximum that depends on
 #   its start.
-# - Restrictions on the covariances trade flexibility for stability. The selector's job is to make
-#   that trade for you.
+# - Restrictions on the covariances trade flexibility for stability. The bound makes that
+#   trade for you.
 #
 # ## Exercises
 #

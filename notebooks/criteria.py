@@ -1,9 +1,9 @@
 # %% [markdown]
-# # The rival criteria
+# # The paper's other criteria
 #
 # A *criterion* gives each candidate a number, and picks the highest. We have met six that use the
 # quadratic score: QH and QS in sample, CVQH and CVQS by cross-validation, and BQH and BQS by the
-# bootstrap. The paper sets them against seven established rivals. This chapter defines each rival,
+# bootstrap. The paper sets them against seven established criteria. This chapter defines each,
 # computes it by hand for one fit, and says what it can and cannot judge.
 
 # %% tags=["parameters"] small="n_clusters=2 n_resamples=5 seed=1"
@@ -28,7 +28,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 from scipy.special import entr
 
-from quadscore import ClusterSelector, datasets
+from quadscore import datasets, select
 from quadscore.models import ParsimoniousMixture
 from quadscore.resampling import Seeds, row_weights
 
@@ -166,15 +166,15 @@ by_hand["CVLK"] = np.mean(held_out)
 # %% [markdown]
 # ## The check
 #
-# With `criterion="all"`, the selector computes all 13 criteria in one pass.
+# With `criterion="all"`, `select` computes all 13 criteria in one pass.
 
 # %%
-check = ClusterSelector([model], "all", n_resamples=n_resamples, random_state=seed).fit(X)
-package = check.results_.loc[0, list(by_hand)]
+check = select(X, [model], "all", n_resamples=n_resamples, random_state=seed)
+package = check.results.loc[0, list(by_hand)]
 
 # %% tags=["hide-input"]
 both = pd.DataFrame({"by hand": by_hand, "package": package}).astype(float).rename_axis("criterion")
-table(both, "criteria", f"The seven rivals, for EEE with K = {K} on Iris. B = {n_resamples}.", 4)
+table(both, "criteria", f"The seven criteria, for EEE with K = {K} on Iris. B = {n_resamples}.", 4)
 agrees = np.isclose(both["by hand"], both["package"], atol=1e-6)
 say(f"The two columns agree on {agrees.sum()} of the {len(both)} criteria.")
 
@@ -184,7 +184,7 @@ say(f"The two columns agree on {agrees.sum()} of the {len(both)} criteria.")
 #
 # ## One data set, eight opinions
 #
-# To see how the rankings differ, we let the rivals and BQS judge the same model at each $K$, on a
+# To see how the rankings differ, we let these seven and BQS judge the same model at each $K$, on a
 # sample of [Pentagon5](data.ipynb#the-five-designs). Its five components make three visible
 # clusters.
 
@@ -192,8 +192,8 @@ say(f"The two columns agree on {agrees.sum()} of the {len(both)} criteria.")
 pentagon, _ = datasets.pentagon5(600, random_state=seed)
 names = [*by_hand, "BQS"]
 spheres = [ParsimoniousMixture(k, "EII") for k in range(1, 9)]
-judged = ClusterSelector(spheres, names, n_resamples=n_resamples, random_state=seed).fit(pentagon)
-values = judged.results_.set_index("n_clusters")
+judged = select(pentagon, spheres, names, n_resamples=n_resamples, random_state=seed)
+values = judged.results.set_index("n_clusters")
 _, axes = plt.subplots(2, 4, figsize=(6.8, 3.6))
 for ax, name in zip(axes.flat, names, strict=True):
     peak = values[name].idxmax()
@@ -264,8 +264,8 @@ conclude(
 # Three lines of work lie close to the quadratic score.
 #
 # **Classification likelihoods.** ICL brought the charge for overlap into the choice of a mixture.
-# {cite:t}`baudry2015` studies the log-likelihood less the entropy in its own right, and fits
-# mixtures by maximising it. For Gaussian clusters, that quantity per row is the smooth score less a
+# {cite:t}`baudry2015` studies the log-likelihood minus the entropy in its own right, and fits
+# mixtures by maximising it. For Gaussian clusters, that quantity per row is the smooth score minus a
 # constant, by {eq}`eq-trade`. The paper notes this link. Its own step is to use the quantity only
 # as a judge, of partitions that any method has made.
 # {cite:t}`baudry2010` and {cite:t}`hennig2010` take another way round the same problem: fit
@@ -284,8 +284,6 @@ conclude(
 # Of the methods in this section, the paper's experiments include only ICL, FW and CVLK.
 # [A later chapter](rivals.ipynb) adds the gap statistic and prediction strength.
 #
-# The authors' own software is the R package qcluster {cite:p}`qcluster`.
-#
 # ## What to remember
 #
 # - AIC, BIC and CVLK look for a good density. ICL also charges for overlap, which makes it the
@@ -294,6 +292,9 @@ conclude(
 #   can choose $K = 1$.
 # - Each criterion has its own idea of a cluster, so they can disagree without any being
 #   miscomputed.
+#
+# Which of them finds the known classes most often? [The next chapters](real.ipynb) repeat the paper's
+# experiments to find out.
 #
 # ## Exercises
 #
@@ -313,7 +314,7 @@ conclude(
 # :::
 
 # %% tags=["solution"]
-T_n = check.results_["QS"][0]
+T_n = check.results["QS"][0]
 c = p / 2 * np.log(2 * np.pi)
 print(f"{2 * n * (T_n - c) - r * np.log(n):.4f} against {by_hand['ICL']:.4f}")
 
@@ -336,12 +337,12 @@ print(f"{2 * n * (T_n - c) - r * np.log(n):.4f} against {by_hand['ICL']:.4f}")
 
 # %% tags=["solution"]
 square, _ = datasets.uniform(300, random_state=seed)
-flat = ClusterSelector("parsimonious", "all", n_resamples=n_resamples, random_state=seed)
-for K, picks in flat.fit(square).picks_.groupby("n_clusters"):
+flat = select(square, "parsimonious", "all", n_resamples=n_resamples, random_state=seed)
+for K, picks in flat.picks.groupby("n_clusters"):
     print(f"K = {K:2}:", *picks.index)
 
 # %% tags=["remove-input", "solution"]
-says_one = set(flat.picks_.query("n_clusters == 1").index)
+says_one = set(flat.picks.query("n_clusters == 1").index)
 conclude(
     "In this sample, ICL, BQS and CVQS find one cluster, and so does CVQH. The rest tile the square.",
     despite=["n_clusters"],

@@ -44,22 +44,31 @@ table(overview, "table-1", "Table 1. The data, with n rows and p columns.")
 # ## The real data
 #
 # The figure shows each data set in two of its columns.
-# [The appendix](appendix.ipynb#the-real-data-in-every-pair-of-columns) has every pair.
+# {ref}`Figures S4 to S6 <figure-s4>` have every pair.
 
 # %% tags=["hide-input"]
 columns_shown = {"iris": (2, 3), "banknote": (3, 5), "olive": (4, 7), "wine": (0, 6)}
-_, axes = plt.subplots(2, 2, figsize=(6.8, 5.6))
+_, axes = plt.subplots(2, 2, figsize=(6.8, 6.8))
 for ax, (name, columns) in zip(axes.flat, columns_shown.items(), strict=True):
     title, X, classes = labelled_table(name)
+    X = X.rename(columns=lambda column: column.replace("_", " "))
     plots.scatter(X, classes, columns=columns, ax=ax, size=8).set_title(title)
+    ax.legend(
+        loc="upper center",
+        bbox_to_anchor=(0.45, -0.2),
+        ncols=2 if name == "olive" else 3,
+        markerscale=1.8,
+        columnspacing=0.8,
+        handletextpad=0.1,
+    )
 figure("The four real data sets, coloured by class. Olive is coloured by region.")
 
 # %% [markdown]
 # ### Iris: two species that touch
 #
-# {cite:t}`anderson1935` measured the sepals and petals of three species of iris, and
-# {cite:t}`fisher1936` published the numbers. Setosa stands well apart. Versicolor and virginica
-# touch, so without the colours one could see two clusters or three.
+# We have [met these flowers](beyond_k.ipynb#three-species-of-iris) already. {cite:t}`anderson1935`
+# measured their sepals and petals, and {cite:t}`fisher1936` published the numbers. Setosa stands well
+# apart. Versicolor and virginica touch, so without the colours one could see two clusters or three.
 #
 # ### Banknote: a class with two parts
 #
@@ -81,9 +90,9 @@ figure("The four real data sets, coloured by class. Olive is coloured by region.
 #
 # The wines, described by {cite:t}`forina1986`, are Barolo, Grignolino and Barbera, each from its
 # own cultivar of grape. No pair of columns separates them fully, though several come close. A
-# covariance matrix for 13 columns has 91 free
-# entries, and the smallest class has 48 wines, so a flexible model can easily fit noise. The scales
-# differ too: proline exceeds a thousand, while hue stays below 2.
+# covariance matrix for 13 columns has 91 free entries, and the smallest class has 48 wines, so a
+# flexible model can easily fit noise. The scales differ too: proline exceeds a thousand, while hue
+# stays below 2.
 #
 # ## The five designs
 #
@@ -152,7 +161,7 @@ for name, x in {"by hand": by_hand, "package": X[z == 1]}.items():
 # **Uniform** is the uniform distribution on the unit square. It has one class.
 
 
-# %% tags=["hide-input", "wide"]
+# %% tags=["hide-input"]
 def draw_designs(coloured):
     panels = [(name, (0, 1)) for name in ("pentagon5", "t52d", "flower2", "uniform")]
     panels += [("t510d", columns) for columns in ((0, 1), (0, 2), (1, 2), (2, 3))]

@@ -3,7 +3,8 @@
 #
 # Clustering methods disagree, and most must be told how many clusters to find. This chapter builds
 # a program of about twenty lines that chooses among their answers. It is the whole method of
-# {cite:t}`coraggio2023`, and the chapters after it look at each line in turn.
+# {cite:t}`coraggio2023`, which this book calls *the paper*. We worked from its *preprint*
+# {cite:p}`coraggio2021`, and use that word wherever we quote a number or a detail.
 #
 # Like every chapter, this one is a notebook, and its first cell holds the parameters that you can
 # [change and rerun](../book/guide/reruns.md).
@@ -20,7 +21,7 @@ import pandas as pd
 from matplotlib import pyplot as plt
 
 from quadscore import ClusterParams, plots
-from quadscore.plots.style import BLUE, INK, ORANGE
+from quadscore.plots.style import GREY, INK
 from quadscore.study.book.chapter import begin, conclude, figure, require, say
 
 begin("idea", globals())
@@ -123,7 +124,7 @@ print(f"the same group for {np.sum(ours == theirs)} of {len(X)} rows")
 # 5. Choose the candidate with the highest bound, and fit it to all the rows.
 # :::
 #
-# With the function above, this is the complete selector.
+# With the function above, this is the complete method.
 
 
 # %%
@@ -144,7 +145,7 @@ def bound(candidate, samples, X):
     return mean - (np.nanquantile(S, 1 - alpha / 2) - mean)
 
 
-def select(candidates, samples, X):
+def choose(candidates, samples, X):
     bounds = np.array([bound(candidate, samples, X) for candidate in candidates])
     return candidates[np.nanargmax(bounds)].fit(X), bounds
 
@@ -159,18 +160,15 @@ def select(candidates, samples, X):
 # package draw them, so that we can compare with it exactly.
 
 # %%
-from quadscore.resampling import Seeds, row_weights
+from quadscore.resampling import BootstrapSplit
 
 Ks = range(1, max_clusters + 1)
 candidates = [KMeans(K, random_state=seed) for K in Ks]
 candidates += [GaussianMixture(K, random_state=seed) for K in Ks]
 
-samples = []
-for b in range(n_resamples):
-    times_drawn = row_weights("bootstrap", b, n_resamples, len(X), Seeds(seed))
-    samples.append(np.repeat(X, times_drawn.astype(int), axis=0))
+samples = [X[drawn] for drawn, _ in BootstrapSplit(n_resamples, seed).split(X)]
 
-winner, bounds = select(candidates, samples, X)
+winner, bounds = choose(candidates, samples, X)
 print(winner)
 
 # %% tags=["hide-input", "cover"]
@@ -198,13 +196,14 @@ for ax, (title, (method, K)) in zip(cluster_axes, shown.items(), strict=True):
     ax.set(xlabel="", ylabel="", xticks=[], yticks=[], xlim=(-7, 7.5), ylim=(-6.8, 7.2))
     ax.set_title(f"{title}: {method}, K = {K}")
 
-bound_ax.plot(Ks, bound_of["k-means"], "s--", color=ORANGE, ms=4, label="k-means")
-bound_ax.plot(Ks, bound_of["mixture"], "o-", color=BLUE, ms=4, label="mixture")
-bound_ax.plot(best_K, bound_of.max(), "*", color=INK, ms=13)
+# The methods are in black and grey, so that a colour always means a cluster.
+bound_ax.plot(Ks, bound_of["k-means"], "s--", color=GREY, ms=4, label="k-means")
+bound_ax.plot(Ks, bound_of["mixture"], "o-", color=INK, ms=4, label="mixture")
+bound_ax.plot(best_K, bound_of.max(), "*", color="white", mec=INK, ms=14)
 bound_ax.set(xlabel="number of clusters K", xticks=Ks, title="the candidates' bounds")
 bound_ax.legend()
 figure(f"""Three of the {len(candidates)} candidates, with the ellipses that should hold 95% of their
-clusters, and the bound of every candidate that was not ruled out. n = {len(X)}, B = {n_resamples}.""")
+clusters, and the bound of every candidate that was not ruled out. The star is the winner. n = {len(X)}, B = {n_resamples}.""")
 
 # %% tags=["remove-input"]
 if best_K == 1:
@@ -242,29 +241,28 @@ conclude(
 # %% [markdown]
 # ## Check it against the package
 #
-# `ClusterSelector` takes the same candidates. Its scores leave out the constant of the Gaussian
-# density, as the paper's do, so with two columns they are higher than ours by $\log 2\pi$.
+# The bound is called **BQS**: **b**ootstrap, **q**uadratic, and **s**mooth, after the weighted
+# average. The package computes it with `bootstrap_score`, for any scikit-learn clusterer. Its scores
+# leave out the constant of the Gaussian density, as the paper's do, so with two columns they are
+# higher than ours by $\log 2\pi$.
 
 # %%
-from quadscore import ClusterSelector
+from quadscore import bootstrap_score
 
-selector = ClusterSelector(candidates, n_resamples=n_resamples, alpha=alpha, random_state=seed)
-selector.fit(X)
-package_bounds = selector.results_["BQS"] - np.log(2 * np.pi)
-same = np.isclose(package_bounds, bounds, rtol=0, atol=1e-8)
+BQS = [bootstrap_score(X, c, n_resamples, alpha=alpha, random_state=seed) for c in candidates]
+same = np.isclose(BQS, bounds + np.log(2 * np.pi), rtol=0, atol=1e-8)
 
 # %% tags=["remove-input"]
+has_bound = ~np.isnan(bounds)
 say(f"""
-The package chooses `{selector.best_estimator_!r}`. Its bound equals ours, to eight decimal places, for
-{same.sum()} of the {len(candidates)} candidates.
+The package's bound equals ours, to eight decimal places, for {same.sum()} of the {has_bound.sum()}
+candidates that have one.
 """)
-if np.isnan(bounds).any():
-    say(f"Our own loop rules out {np.isnan(bounds).sum()} of them, which therefore have no bound.")
 
 # %% [markdown]
-# The bound is called **BQS**: **b**ootstrap, **q**uadratic, and **s**mooth, after the weighted
-# average. What the package adds is hundreds of candidates that are quick to fit, and care with fits
-# that fail. [The next chapter](wine.ipynb) sets it to work on real data.
+# The package also has hundreds of candidates that are quick to fit. Why should we want so many?
+# [The next chapter](beyond_k.ipynb) shows how far methods can disagree, even when they are all told
+# the right number of clusters.
 #
 # ## What to remember
 #
@@ -296,5 +294,5 @@ first_group = X[group == 0]
 n_rows = len(first_group)
 draws = [first_group[rng.integers(n_rows, size=n_rows)] for _ in range(n_resamples)]
 mixtures = [GaussianMixture(K, random_state=seed) for K in (1, 2, 3)]
-best_mixture, _ = select(mixtures, draws, first_group)
+best_mixture, _ = choose(mixtures, draws, first_group)
 print("K =", best_mixture.n_components)

@@ -1,7 +1,7 @@
 # %% [markdown]
 # # When two answers tie
 #
-# In [the book's run on Wine](wine.ipynb), one number of clusters won clearly. The selector always
+# In [the book's run on Wine](wine.ipynb), one number of clusters won clearly. `select` always
 # names a winner, though, even when the data does not. This chapter shows how to recognise a tie,
 # where it comes from, and what to report. The book's example is Iris, with its two species that
 # touch.
@@ -22,6 +22,7 @@ import pandas as pd
 from matplotlib import pyplot as plt
 
 from quadscore.plots.style import BLUE, GREY, INK
+from quadscore.scores import smooth_weights
 from quadscore.study.book import moving, scorecard
 from quadscore.study.book.chapter import begin, conclude, figure, listing, require, say, table
 from quadscore.study.book.examples import firmness_in_words, labelled_table
@@ -33,7 +34,7 @@ title, X, classes = labelled_table(data)
 require(X.shape[1] >= 2, "the data must have at least two columns, so that it can be drawn")
 
 # %%
-from quadscore import ClusterSelector, plots
+from quadscore import plots, select
 from quadscore.candidates import make_candidates
 from quadscore.metrics import adjusted_rand
 
@@ -47,15 +48,15 @@ from quadscore.metrics import adjusted_rand
 # %%
 Ks = range(1, max_clusters + 1)
 options = {"n_resamples": n_resamples, "alpha": alpha}
-selector = ClusterSelector(candidates, n_clusters=Ks, random_state=seed, **options).fit(X)
+choice = select(X, candidates, n_clusters=Ks, random_state=seed, **options)
 
-ranked = selector.results_.dropna(subset="BQS").sort_values("rank", kind="stable")
+ranked = choice.results.dropna(subset="BQS").sort_values("rank", kind="stable")
 leaders = ranked.drop_duplicates("n_clusters").head(4).copy()
-leaders["ARI"] = [adjusted_rand(classes, selector.labels_of(i)) for i in leaders.index]
+leaders["ARI"] = [adjusted_rand(classes, choice.labels_of(i)) for i in leaders.index]
 
 # %% tags=["hide-input"]
 require(len(leaders) >= 2, "only one K has a bound, so nothing can tie; give other candidates")
-setting = f"{title}, n = {len(X)}, {len(selector.results_)} candidates, B = {n_resamples}"
+setting = f"{title}, n = {len(X)}, {len(choice.results)} candidates, B = {n_resamples}"
 shown = leaders[["n_clusters", "model", "in_sample", "mean", "BQS", "ARI"]]
 shown = shown.rename(columns={"n_clusters": "K", "in_sample": "in sample"})
 table(shown, "best-per-k", f"The best candidate at each of the leading K. {setting}.", digits=3)
@@ -68,7 +69,7 @@ BQS chooses **K = {first.n_clusters}**, ahead of K = {second.n_clusters} by {fir
 Their ARIs are {first.ARI:z.2f} and {second.ARI:z.2f}.
 """)
 conclude(
-    "The margin is tiny, and much hangs on it.",
+    "The margin is tiny, and yet it decides between two very different answers.",
     holds=lambda: [
         first.BQS - second.BQS < 0.01,
         abs(first.ARI - second.ARI) > 0.3,
@@ -78,8 +79,8 @@ conclude(
 # %% [markdown]
 # ## Look behind the scores
 #
-# The first panel has a mark for each candidate's bound. Point at a mark, tap it, or step along with
-# the slider, to see that candidate's name and its partition.
+# The first panel has a mark for each candidate's bound. Point at a mark to see that candidate's name
+# and its partition. Click or tap the mark to keep it on show, or step along with the slider.
 #
 # :::{admonition} Question
 # :class: exercise
@@ -89,7 +90,7 @@ conclude(
 # :::
 
 # %% tags=["hide-input"]
-path = selector.results_.sort_values("n_clusters", kind="stable").reset_index(names="candidate")
+path = choice.results.sort_values("n_clusters", kind="stable").reset_index(names="candidate")
 
 # The candidates with one K stand side by side around it. Those that found no K stand at zero.
 path["K"] = path["n_clusters"].fillna(0).astype(int)
@@ -115,7 +116,7 @@ def frame(row):
         labels = np.zeros(len(X), dtype=int)
         outcome = f"ruled out, because {row.reason}"
     else:
-        labels = selector.labels_of(row.candidate)
+        labels = choice.labels_of(row.candidate)
         outcome = f"BQS {row.BQS:.3f}, rank {row.rank}, ARI {adjusted_rand(classes, labels):z.2f}"
     sentence = f"{row.model}, K = {row.K}: {outcome}."
     bounds_panel = [*marks, moving.ring(row.x, row.y)]
@@ -136,7 +137,7 @@ clusters_axes = {
     "xlim": moving.limits(X[across]),
     "ylim": moving.limits(X[up]),
 }
-winning_frame = path["candidate"].tolist().index(selector.best_index_)
+winning_frame = path["candidate"].tolist().index(choice.best_index)
 moving.show(
     "candidate",
     [frame(row) for row in path.itertuples()],
@@ -159,12 +160,12 @@ moving.show(
 
 # %% tags=["remove-input", "solution"]
 def sets_setosa_apart(candidate):
-    labels = selector.labels_of(candidate)
+    labels = choice.labels_of(candidate)
     return np.array_equal(labels == labels[0], classes == "setosa")
 
 
 def kmeans_at_three():
-    return selector.results_.query("family == 'kmeans' and n_clusters == 3").iloc[0]
+    return choice.results.query("family == 'kmeans' and n_clusters == 3").iloc[0]
 
 
 conclude(
@@ -178,7 +179,7 @@ conclude(
         list(leaders["n_clusters"].iloc[:2]) == [2, 3],
         [sets_setosa_apart(candidate) for candidate in leaders.index[:2]],
         kmeans_at_three()["BQS"] < second.BQS,
-        adjusted_rand(classes, selector.labels_of(kmeans_at_three().name)) < second.ARI - 0.1,
+        adjusted_rand(classes, choice.labels_of(kmeans_at_three().name)) < second.ARI - 0.1,
     ],
 )
 
@@ -191,7 +192,7 @@ conclude(
 # the winner often loses, its lead is within the Monte Carlo error, and the choice is a near tie.
 
 # %%
-firmness = selector.firmness()
+firmness = choice.firmness()
 print(firmness.round(2).to_dict())
 
 # %% tags=["remove-input"]
@@ -204,20 +205,20 @@ say(firmness_in_words(firmness, n_resamples))
 
 # %%
 grid = make_candidates(candidates, Ks)
-rivals = [grid[i].estimator for i in leaders.index[:2]]
+finalists = [grid[i].estimator for i in leaders.index[:2]]
 
 rows = []
 for other_seed in range(seed, seed + 20):
-    run = ClusterSelector(rivals, random_state=other_seed, **options).fit(X)
-    first_bound, second_bound = run.results_["BQS"]
-    share = run.firmness().get(run.n_clusters_, 0.0)
-    rows.append((run.n_clusters_, first_bound - second_bound, share))
+    run = select(X, finalists, random_state=other_seed, **options)
+    first_bound, second_bound = run.results["BQS"]
+    share = run.firmness().get(run.n_clusters, 0.0)
+    rows.append((run.n_clusters, first_bound - second_bound, share))
 runs = pd.DataFrame(rows, columns=["K", "lead", "firmness"])
 print(runs["K"].tolist())
 
 # %% tags=["hide-input"]
 lead_name = f"BQS at K = {first.n_clusters} − BQS at K = {second.n_clusters}"
-_, ax = plt.subplots(figsize=(6.4, 3))
+_, ax = plt.subplots(figsize=(4.6, 3))
 ax.plot(runs["lead"], runs["firmness"], "o", color=BLUE, ms=5, clip_on=False)
 ax.axvline(0, color=GREY, lw=1)
 ax.axhline(0.9, color=GREY, lw=1, ls=":")
@@ -228,18 +229,25 @@ upright line. The dotted line marks a firmness of 0.9. {title}, B = {n_resamples
 
 # %% tags=["remove-input"]
 def tally(Ks):
-    return listing(f"K = {K} wins {count}" for K, count in Ks.value_counts().sort_index().items())
+    wins = Ks.value_counts().sort_index()
+    return listing(f"K = {K} wins {count}" for K, count in wins.items())
 
 
 looks_firm = runs.loc[runs["firmness"] >= 0.9, "K"]
 if runs["K"].nunique() == 1:
     say(f"Between these two candidates, all {len(runs)} seeds choose K = {runs['K'][0]}.")
 else:
-    say(f"The seed matters: {tally(runs['K'])}.")
+    say(f"The seed matters. Of the {len(runs)} runs, {tally(runs['K'])}.")
+    own_firmness = firmness.get(choice.n_clusters, 0.0)
+    if own_firmness >= 0.9:
+        say(
+            f"So our own run's firmness of {own_firmness:.2f} made its choice look safer than it is."
+        )
 if runs["lead"].notna().any():
-    say(
-        f"Over the seeds, {lead_name} is {with_error(runs['lead'])}, as a mean with its standard error."
-    )
+    say(f"""
+    Over the seeds, the lead of K = {first.n_clusters} over K = {second.n_clusters} has a mean and standard error
+    of {with_error(runs["lead"])}.
+    """)
 if looks_firm.nunique() > 1:
     say(f"""
     **A high firmness does not show that another seed agrees.** It is 0.9 or more in {len(looks_firm)} of the
@@ -249,11 +257,12 @@ reported = scorecard.published("real").query("data == 'iris' and criterion == 'B
 conclude(
     """
     The paper reports three clusters for BQS, and our default seed gives two, but neither result
-    contradicts the other. The mean lead is smaller than its change from one seed to the next.
+    contradicts the other. The mean lead is smaller than its change from one seed to the next. Even with
+    the paper's 1,000 resamples, [a run can go either way](scorecard.ipynb#iris-is-a-tie).
     """,
     holds=[
         reported["k"] == 3,
-        selector.n_clusters_ == 2,
+        choice.n_clusters == 2,
         set(runs["K"]) == {2, 3},
         abs(runs["lead"].mean()) < runs["lead"].std() / 2,
     ],
@@ -265,8 +274,8 @@ conclude(
 # The same fits also give the hard score, so `rerank` can choose by BQH at no cost.
 
 # %%
-hard = selector.rerank("BQH")
-bounds = hard.results_.loc[leaders.index[:2], ["n_clusters", "BQH", "BQS"]]
+hard = choice.rerank("BQH")
+bounds = hard.results.loc[leaders.index[:2], ["n_clusters", "BQH", "BQS"]]
 
 # %% tags=["hide-input"]
 shown = bounds.assign(difference=bounds["BQH"] - bounds["BQS"]).rename(columns={"n_clusters": "K"})
@@ -274,7 +283,7 @@ table(shown, "hard-and-smooth", f"The two leaders' hard and smooth bounds. {sett
 
 # %% tags=["remove-input"]
 say(f"""
-BQH chooses **K = {hard.n_clusters_}**, with an ARI of {adjusted_rand(classes, hard.labels_):z.2f}. The last
+BQH chooses **K = {hard.n_clusters}**, with an ARI of {adjusted_rand(classes, hard.labels):z.2f}. The last
 column is how much the charge for overlap lowers each bound.
 """)
 hard_bound = shown.set_index("K")["BQH"]
@@ -290,8 +299,8 @@ conclude(
     ],
 )
 
-# %% tags=["hide-input", "wide"]
-plots.pairs(X, hard.labels_, hard.params_)
+# %% tags=["hide-input"]
+plots.pairs(X, hard.labels, hard.params)
 figure(f"The clustering that BQH chooses, with each cluster's 95% ellipse. {setting}.")
 
 # %% tags=["remove-input"]
@@ -302,10 +311,10 @@ conclude(
     Iris has two well-separated groups, one of which divides into two that touch.
     """,
     holds=lambda: [
-        hard.n_clusters_ == 3,
-        sets_setosa_apart(hard.best_index_),
-        hard.predict_proba(X)[classes == "setosa"].max(axis=1) > 0.999,
-        hard.predict_proba(X)[classes != "setosa"].max(axis=1).min() < 0.8,
+        hard.n_clusters == 3,
+        sets_setosa_apart(hard.best_index),
+        smooth_weights(X, hard.params)[classes == "setosa"].max(axis=1) > 0.999,
+        smooth_weights(X, hard.params)[classes != "setosa"].max(axis=1).min() < 0.8,
         abs(runs["lead"].mean()) < 0.01,
     ],
 )
@@ -318,6 +327,10 @@ conclude(
 # - More resamples shrink the Monte Carlo error. They cannot separate two bounds that are really
 #   equal.
 # - In a tie, report both clusterings. Do not try seeds until you get the answer that you hoped for.
+#
+# The next three chapters take a closer look at [the theory](propositions.ipynb),
+# [the starts](starts.ipynb) and [the other criteria](criteria.ipynb). If you would rather see how
+# well the method works, go on to [the experiments](real.ipynb).
 #
 # ## Exercises
 #
@@ -338,11 +351,11 @@ conclude(
 # %% tags=["solution"]
 K_by_rule = {}
 for rule in ("mean", "1se", "basic", "percentile"):
-    K_by_rule[rule] = selector.rerank(interval=rule).n_clusters_
+    K_by_rule[rule] = choice.rerank(interval=rule).n_clusters
     print(f"{rule:10} K = {K_by_rule[rule]}")
 
 # %% tags=["remove-input", "solution"]
-percentile_bounds = selector.rerank(interval="percentile").results_.loc[leaders.index[:2], "BQS"]
+percentile_bounds = choice.rerank(interval="percentile").results.loc[leaders.index[:2], "BQS"]
 conclude(
     """
     Here three clusters have the higher mean score, but also the wider spread. So the rules with no margin
@@ -373,8 +386,8 @@ conclude(
 # :::
 
 # %% tags=["solution"]
-winner = selector.labels_of(leaders.index[0])
-runner_up = selector.labels_of(leaders.index[1])
+winner = choice.labels_of(leaders.index[0])
+runner_up = choice.labels_of(leaders.index[1])
 counts = pd.crosstab(winner, runner_up, rownames=["winner"], colnames=["runner-up"])
 print(counts)
 
@@ -384,7 +397,7 @@ n_crossing = len(X) - counts.max(axis=axis_of_smaller_answer).sum()
 if n_crossing == 0:
     say("These two are nested.")
 else:
-    say(f"These two are not nested: {n_crossing} of the {len(X)} rows would have to move.")
+    say(f"These two are not nested: of the {len(X)} rows, {n_crossing} would have to move.")
 conclude(
     "One cluster is the same in both, and the larger answer only divides the other.",
     holds=lambda: [

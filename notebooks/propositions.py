@@ -1,8 +1,8 @@
 # %% [markdown]
 # # What the scores reward
 #
-# We have used the two scores as a yardstick, and seen that it works. The paper proves four
-# propositions that say what it measures, in the language of
+# We have used the two scores as a yardstick. The paper proves four propositions that say what they
+# measure, in the language of
 # [mixtures and likelihoods](candidates.ipynb#gaussian-mixtures-and-the-em-algorithm). This chapter
 # gives the reason for each in a line or two, and checks it numerically.
 
@@ -39,14 +39,16 @@ rng = np.random.default_rng(seed)
 # $$ (eq-elliptical)
 #
 # with the same decreasing function $g$ for all groups. The Gaussian is one such density. Another is
-# [Student's t](data.ipynb#the-five-designs), whose tails are heavier the fewer *degrees of freedom* $\nu$ it has, and which
-# becomes Gaussian as $\nu$ grows.
+# [Student's t](data.ipynb#the-five-designs). Its tails are heavy if it has few *degrees of freedom*
+# $\nu$, and it becomes Gaussian as $\nu$ grows.
 #
 # No partition puts more points in their own group than *Bayes' rule*, which gives $x$ to the group
 # with the largest $\pi_k f_k(x)$.
 #
-# **Proposition 1.** The quadratic partition is Bayes' rule if the groups are Gaussian, or if they
-# are *balanced*, meaning that $\pi_k \det(\Sigma_k)^{-1/2}$ is the same for all.
+# **Proposition 1.** The quadratic partition is Bayes' rule under either of two conditions.
+#
+# - **C1.** The groups are Gaussian.
+# - **C2.** The groups are *balanced*, meaning that $\pi_k \det(\Sigma_k)^{-1/2}$ is the same for all.
 #
 # The first case is {eq}`eq-gaussian`. In the second, both rules reduce to picking the smallest
 # $\Delta_k(x)$. We test both cases by simulation, and add a third that meets neither condition.
@@ -121,7 +123,7 @@ conclude(
 # \end{aligned}
 # $$ (eq-fit-and-penalty)
 #
-# **Proposition 2.** The hard score is the fit less a penalty for not being Gaussian:
+# **Proposition 2.** The hard score is the fit minus a penalty for not being Gaussian:
 #
 # $$
 # H = c + L - \Lambda .
@@ -159,13 +161,25 @@ conclude(
 
 # %% [markdown]
 # The identity always holds, but $\Lambda$ deserves the name of a penalty only if it is not negative.
-# The paper assumes this, by requiring that $f_k$ fit each region at least as well as $\phi_k$ does.
+# The paper makes sure of that with a third condition.
+#
+# - **C3.** For every configuration that is compared, and in each of its regions $Q_k$, the true
+#   density fits at least as well as the Gaussian does:
+#
+# $$
+# \int_{Q_k} \log f_k(x)\, dF(x) \ge \int_{Q_k} \log \phi_k(x)\, dF(x),
+# $$ (eq-c3)
+#
+# where $F$ is the distribution of the data. The left side minus the right is region $k$'s part of
+# $\Lambda$, so C3 gives $\Lambda \ge 0$. It sounds as if it must hold, since no density fits a group
+# better than its own. But a region is not a group. It cuts off the group's tail on one side, and takes in
+# points of its neighbours.
 
 # %% tags=["remove-input"]
 conclude(
     f"""
-    The penalty fades as the tails get lighter. The assumption can fail narrowly for nearly Gaussian
-    groups, as it does here at ν = 30, where Λ is {penalty["30"]:.4f} with a standard error of {errors[30]:.4f}.
+    In the table, the penalty fades as the tails get lighter, and C3 fails narrowly for nearly Gaussian
+    groups. At ν = 30, Λ is {penalty["30"]:.4f} with a standard error of {errors[30]:.4f}.
     """,
     holds=[penalty["5"] > penalty["10"] > abs(penalty["30"]), penalty["30"] < -2 * errors[30]],
 )
@@ -247,12 +261,12 @@ conclude(
 
 # %% [markdown]
 # By {eq}`eq-trade`, the smooth score looks for *separated clusters*, which need not be the groups that made the
-# data. [Cluster boundaries](boundaries.ipynb) measured how much separation it asks for.
+# data. [An earlier chapter](boundaries.ipynb) measured how much separation it asks for.
 #
 # ## Both scores are likelihoods
 #
-# EM treats the memberships as missing data. If we knew them, with $Z_{ik} = 1$ when row $i$ is in cluster $k$ and 0 otherwise, a
-# Gaussian mixture would have the *complete-data log-likelihood*
+# EM treats the memberships as missing data. Let $Z_{ik}$ be 1 if row $i$ is in cluster $k$, and 0 if
+# not. If we knew these, a Gaussian mixture would have the *complete-data log-likelihood*
 #
 # $$
 # \ell_c = \sum_{i=1}^n \sum_{k=1}^K Z_{ik} \log\big(\pi_k \phi_k(x_i)\big).
@@ -262,7 +276,22 @@ conclude(
 # and their expected values, which are the weights $\tau_k(x_i)$ of the E step {eq}`eq-e-step`.
 #
 # **Proposition S1**, from the paper's supplement. The first gives $\ell_c = n(H_n - c)$, and the
-# second gives $\ell_c = n(T_n - c)$. We check that on the Iris petals, with SciPy's Gaussian density.
+# second gives $\ell_c = n(T_n - c)$. So the configuration with the highest score also has the highest
+# likelihood of that kind.
+#
+# To derive it, use {eq}`eq-gaussian` to replace each logarithm in {eq}`eq-complete` by
+# $\operatorname{qs}(x_i, \theta_k) - c$. Each row's memberships sum to 1, so the constants add up to $nc$:
+#
+# $$
+# \ell_c = \sum_{i=1}^n \sum_{k=1}^K Z_{ik} \operatorname{qs}(x_i, \theta_k) - nc .
+# $$ (eq-complete-scores)
+#
+# This is highest if every row has its 1 in the cluster where it scores best. The double sum is then
+# the sum of the rows' best scores, which is $nH_n$ by {eq}`eq-hard`. And $\ell_c$ is linear in the
+# $Z_{ik}$, so its expected value has $\tau_k(x_i)$ in their place. The double sum is then $nT_n$, by
+# {eq}`eq-smooth`.
+#
+# We check both on the Iris petals, with SciPy's Gaussian density.
 
 # %%
 flowers, species = datasets.load_iris()
@@ -324,7 +353,7 @@ conclude(
 # ## What to remember
 #
 # - Quadratic borders are the best ones for Gaussian groups, and for balanced elliptical groups.
-# - The smooth score is a mixture's fit less its overlap. It looks for separated groups, and not for
+# - The smooth score is a mixture's fit minus its overlap. It looks for separated groups, and not for
 #   the best density.
 # - Both scores are complete-data likelihoods, with a different stand-in for the memberships.
 #

@@ -1,8 +1,8 @@
 # %% [markdown]
 # # Resampling
 #
-# A clustering that is scored on the rows that it was fitted to tends to look better than it is, more so
-# the more freedom it had. This chapter measures that flattery, and then builds the paper's two
+# A clustering that is scored on the rows that it was fitted to tends to look better than it is. The
+# more freedom it had, the more it is flattered. This chapter measures that flattery, and then builds the paper's two
 # remedies as plain loops: cross-validation and the bootstrap. The second gives BQS, the criterion
 # that the paper recommends.
 
@@ -26,6 +26,7 @@ new_results = "../reruns/results"  # where units that are not stored get compute
 import pandas as pd
 from matplotlib import pyplot as plt
 
+from quadscore._support.words import counted
 from quadscore.plots.style import BLUE, GREEN, GREY, INK, ORANGE, RED
 from quadscore.study import Real, Simulated
 from quadscore.study.book import evidence, examples, moving, scorecard
@@ -67,9 +68,9 @@ STUDIES = ["study_seed", "real_resamples", "n_replicates"]
 # %%
 import numpy as np
 
-from quadscore import ClusterSelector, smooth_score
+from quadscore import bootstrap_score, cross_validated_score, select, smooth_score
 from quadscore.models import EigenRatioMixture
-from quadscore.resampling import Seeds, row_weights
+from quadscore.resampling import BootstrapSplit, FoldSplit
 
 # %% [markdown]
 # ## Why the in-sample score misleads
@@ -102,7 +103,7 @@ setting = f"{title}, n = {n_samples}, eigen-ratio level 100"
 
 
 def draw_curves(curves):
-    _, ax = plt.subplots(figsize=(7, 3.4))
+    _, ax = plt.subplots(figsize=(6, 3.2))
     for name, (values, colour, style) in curves.items():
         ax.plot(Ks, values, style, color=colour, ms=4, label=name)
     ax.set(xlabel="number of clusters K", ylabel="smooth score", xticks=Ks)
@@ -183,12 +184,9 @@ conclude(
 # %%
 model = EigenRatioMixture(len(np.unique(classes)), gamma=100, init="kmedoids")
 
-n = len(X)
 J = n_folds
-S = np.empty(J)
-for j in range(J):
-    left_out = row_weights("fold", j, J, n, Seeds(seed)) == 0
-    S[j] = fit_and_score(model, X[~left_out], X[left_out])
+folds = FoldSplit(J, seed).split(X)
+S = np.array([fit_and_score(model, X[kept], X[left_out]) for kept, left_out in folds])
 
 S = S[~np.isnan(S)]
 require(len(S) > 0.75 * J, "a quarter of the folds gave invalid fits; raise n_samples or n_folds")
@@ -213,11 +211,8 @@ CVQS = S.mean() - delta * S.std(ddof=1) / np.sqrt(len(S))
 
 # %%
 B = n_resamples
-S_star = np.empty(B)
-for b in range(B):
-    # These are the times that each row is drawn. Your own code could use X[rng.integers(n, size=n)].
-    counts = row_weights("bootstrap", b, B, n, Seeds(seed)).astype(int)
-    S_star[b] = fit_and_score(model, np.repeat(X, counts, axis=0), X)
+draws = BootstrapSplit(B, seed).split(X)
+S_star = np.array([fit_and_score(model, X[drawn], X) for drawn, _ in draws])
 
 S_star = S_star[~np.isnan(S_star)]
 require(len(S_star) > 0.75 * B, "a quarter of the resamples gave invalid fits; raise n_samples")
@@ -256,20 +251,21 @@ require(len(S_star) > 0.75 * B, "a quarter of the resamples gave invalid fits; r
 #    basic bound {eq}`eq-basic` of the scores.
 # :::
 #
-# We compute it, and check both of our loops against the package.
+# We compute it. The package has a function for each of the two algorithms, so we can check both of
+# our loops.
 
 # %%
 low, high = np.quantile(S_star, [alpha / 2, 1 - alpha / 2])
 BQS = 2 * S_star.mean() - high
 
-options = {"n_folds": J, "delta": delta, "alpha": alpha, "random_state": seed}
-options |= {"ties": "keep", "outliers": "keep"}  # The paper has neither safeguard for messy data.
-check = ClusterSelector([model], ["BQS", "CVQS"], n_resamples=B, **options).fit(X).results_
 print(f"by hand: CVQS {CVQS:.4f}, BQS {BQS:.4f}")
-print(f"package: CVQS {check['CVQS'][0]:.4f}, BQS {check['BQS'][0]:.4f}")
+
+package_CVQS = cross_validated_score(X, model, J, delta=delta, random_state=seed)
+package_BQS = bootstrap_score(X, model, B, alpha=alpha, random_state=seed)
+print(f"package: CVQS {package_CVQS:.4f}, BQS {package_BQS:.4f}")
 
 # %% tags=["hide-input"]
-_, ax = plt.subplots(figsize=(7.5, 3.5))
+_, ax = plt.subplots(figsize=(6.8, 3.4))
 ax.hist(S_star, 40, color=GREY, alpha=0.55)
 marks = {
     "percentile bound": (low, ORANGE, "-"),
@@ -299,7 +295,7 @@ bound is the upper quantile, reflected in the mean. {setting}, K = {model.n_clus
 # The percentile bound sits in that long, thin tail. With $\alpha = 0.05$, two or three unlucky samples
 # out of a hundred decide it. The reflected bound uses the crowded side, and the bad fits count through
 # the mean. So we expect it to change less from one seed to the next. We test that by repeating the
-# whole bootstrap many times.
+# whole bootstrap many times. `select` does that quickly, and keeps every score.
 
 
 # %%
@@ -309,8 +305,8 @@ def both_bounds(runs):
     return {"basic": 2 * np.nanmean(runs, axis=-1) - high, "percentile": low}
 
 
-many = ClusterSelector([model], n_resamples=n_runs * B, **options).fit(X)
-runs = many.records_.trials["bootstrap"].smooth.reshape(n_runs, B)
+many = select(X, [model], n_resamples=n_runs * B, random_state=seed)
+runs = many.records.trials["bootstrap"].smooth.reshape(n_runs, B)
 
 deviations = {name: bounds.std() for name, bounds in both_bounds(runs).items()}
 for name, deviation in deviations.items():
@@ -319,9 +315,8 @@ for name, deviation in deviations.items():
 # %% tags=["remove-input"]
 steadier = min(deviations, key=deviations.get)
 say(f"""
-In these {n_runs} runs, the {steadier} bound is the steadier of the two. Our default is the basic, or
-reflected, bound, for which there is also a plain reason: the authors' R package, qcluster
-{{cite:p}}`qcluster`, ranks by it in version 1.2.1. [Below](#what-each-bound-rule-picks) we count how many of
+In these {n_runs} runs, the {steadier} bound is the steadier of the two. The basic bound is our default
+because the authors' own R package, qcluster {{cite:p}}`qcluster`, ranks by it in version 1.2.1. [Below](#what-each-bound-rule-picks) we count how many of
 the paper's picks each bound gives.
 """)
 
@@ -427,13 +422,14 @@ for name, gaps in spread.items():
 #
 # ## Choosing K
 #
-# The selector runs these loops for every candidate, on the same resamples. It rules a candidate out
+# `select` runs these loops for every candidate, on the same resamples. It rules a candidate out
 # if its fit to the full data is invalid, or if a quarter or more of its resampled fits are.
 
 # %%
 criteria = ["BQS", "CVQS", "HQS", "OQS"]
-selector = ClusterSelector(grid, criteria, n_resamples=B, **options).fit(X)
-scores = selector.results_.set_index("n_clusters")[criteria]
+options = {"n_resamples": B, "alpha": alpha, "n_folds": J, "delta": delta}
+choice = select(X, grid, criteria, random_state=seed, **options)
+scores = choice.results.set_index("n_clusters")[criteria]
 
 # %% tags=["hide-input"]
 bound_curves = {"BQS": (scores["BQS"], BLUE, "^-"), "CVQS": (scores["CVQS"], ORANGE, "v-")}
@@ -490,11 +486,11 @@ conclude(
 # %% [markdown]
 # HQS, OQS and CVQS score only rows that the fit has not seen, so a fit gains nothing by memorising.
 # [A later chapter](breaks.ipynb#does-out-of-bag-scoring-help) measures whether that helps OQS when
-# there are few rows to a column.
+# a table has few rows for its number of columns.
 #
 # ## What each bound rule picks
 #
-# The selector's `interval` argument chooses the rule. The last one below is Algorithm 2 as it is
+# The `interval` argument of `select` chooses the rule. The last one below is Algorithm 2 as it is
 # printed in the preprint, which subtracts the mean from the scores before it takes their quantile.
 #
 # | `interval` | bound |
@@ -502,17 +498,18 @@ conclude(
 # | `"basic"`, the default | $2\bar S^* - q_{1-\alpha/2}$ |
 # | `"percentile"` | $q_{\alpha/2}$ |
 # | `"mean"` | $\bar S^*$ |
-# | `"1se"` | $\bar S^*$ less one standard deviation of the scores |
+# | `"1se"` | $\bar S^*$ minus one standard deviation of the scores |
 # | as printed; not offered | $q_{\alpha/2} - \bar S^*$ |
 #
-# The stored studies keep enough to rank the paper's 440 candidates under each rule, with the paper's
-# $\alpha = 0.05$.
+# Which of them did the paper use? We look ahead to its experiments on [real](real.ipynb) and
+# [simulated](simulations.ipynb) data. Their stored results let us rank the paper's 440 candidates under
+# each rule, with the paper's $\alpha = 0.05$.
 
 # %% tags=["hide-input"]
 real = stored(Real(study_seed, real_resamples), results, new_results)
 real = real[(real["n_resamples"] == real_resamples) & (real["data"] != "olive3")]
 picks = pd.concat(evidence.picks_by_rule(real, name) for name in ("BQH", "BQS"))
-picks["cell"] = [f"{pick.n_clusters} ({pick.ari:.2f})" for pick in picks.itertuples()]
+picks["cell"] = [f"{pick.n_clusters} ({pick.ari:z.2f})" for pick in picks.itertuples()]
 cells = picks.pivot_table("cell", ["criterion", "rule"], "data", "first", sort=False)
 caption = f"The K that each rule picks on the real data, with its ARI. B = {real_resamples}."
 table(cells.rename(columns=TITLES), "rules-real", caption)
@@ -548,8 +545,8 @@ simulated = stored(Simulated(study_seed, n_replicates=n_replicates), results, ne
 picks = evidence.picks_by_rule(simulated, "BQS")
 mean_ari = picks.pivot_table("ari", "rule", "data", sort=False).rename(columns=TITLES)
 mean_ari["mean"] = mean_ari.mean(axis=1)
-caption = f"""BQS's mean ARI under each rule. Samples of each design: {n_replicates}, with n = 300 and
-B = 100."""
+caption = f"""The mean ARI of BQS under each rule, over {counted(n_replicates, "sample")} of each design,
+with n = 300 and B = 100."""
 table(mean_ari, "rules-simulated", caption)
 
 # %% tags=["remove-input"]
@@ -558,7 +555,7 @@ conclude(
     """
     On the simulated designs, the basic and percentile bounds do equally well. What matters is to have
     a margin at all: the mean alone does much worse on T510D and Uniform. The `"1se"` rule has a narrower
-    margin, which costs it on Uniform. There the paper reports 0.96, which speaks for a 95% bound.
+    margin, which costs it on Uniform. There the paper reports 0.96, which suggests that it used a 95% bound.
     """,
     despite=[*EXAMPLE, "real_resamples"],
     holds=lambda: [
@@ -578,6 +575,9 @@ conclude(
 #   refits on resamples, and scores the original rows.
 # - BQS is the reflected bound {eq}`eq-basic` of the bootstrap's smooth scores. It prefers a
 #   candidate that is both good and stable.
+#
+# The method is now complete. [The next chapter](iris.ipynb) shows how to read its answer when two
+# candidates are close.
 #
 # ## Exercises
 #
@@ -599,10 +599,10 @@ conclude(
 # :::
 
 # %% tags=["solution"]
-held = np.mean([row_weights("bootstrap", b, B, n, Seeds(seed)) > 0 for b in range(B)])
+held = np.mean([len(set(drawn)) / len(X) for drawn, _ in BootstrapSplit(B, seed).split(X)])
 print(f"share held {held:.3f}, against 1 - 1/e = {1 - np.exp(-1):.3f}")
 
-last = selector.results_.iloc[-1]
+last = choice.results.iloc[-1]
 print(f"QS {last['in_sample']:.2f}, bootstrap mean {last['mean']:.2f}, OQS {last['OQS']:.2f}")
 
 # %% [markdown]
@@ -619,8 +619,8 @@ print(f"QS {last['in_sample']:.2f}, bootstrap mean {last['mean']:.2f}, OQS {last
 # With $B = 100$ and $\alpha = 0.05$, the percentile bound does not move, because one score in a hundred
 # lies below its quantile whatever its value. The mean falls by the change divided by $B$, and the
 # reflected bound by twice that. So its steadiness has a limit: one very bad fit can sink a candidate.
-# A gross outlier causes such fits, which is why the selector
-# [sets it aside](../book/guide/hard_data.md) by default.
+# A gross outlier causes such fits, which is why `ClusterSelector`, our tool for messy tables,
+# [sets it aside](../book/guide/hard_data.md) before it calls `select`.
 # :::
 
 # %% tags=["solution"]

@@ -46,8 +46,8 @@ rng = np.random.default_rng(seed)
 # *configuration*. Any *partition* of the rows into $K$ groups has one, whatever method found it:
 # take each group's proportion, mean and covariance.
 #
-# Our example is the length and width of the petals of 150 iris flowers, partitioned by species
-# {cite:p}`anderson1935,fisher1936`.
+# Our example is the length and width of the petals of the
+# [150 iris flowers](beyond_k.ipynb#three-species-of-iris), partitioned by species.
 
 # %%
 flowers, species = datasets.load_iris()
@@ -184,7 +184,7 @@ print(f"package: H = {hard_score(X, species):.8f}, T = {smooth_score(X, species)
 line = np.linspace(-2, 5, 400)
 on_line = qs(line[:, None], [0.5, 0.5], [[0], [3]], [[[1]], [[1]]])
 weights = softmax(on_line, axis=1)
-_, (left, right) = plt.subplots(1, 2, figsize=(8, 3.1))
+_, (left, right) = plt.subplots(1, 2, figsize=(7.2, 3.1))
 for k, colour in enumerate((BLUE, ORANGE)):
     left.plot(line, on_line[:, k], ":", color=colour, label=f"qs in cluster {k + 1}")
     right.plot(line, weights[:, k], color=colour, label=f"cluster {k + 1}")
@@ -202,6 +202,7 @@ figure(
 # Away from the middle, one weight is nearly 1, and the two scores coincide. Near the middle, the
 # smooth score mixes in the worse cluster, and falls below the hard one, except at the one point
 # where the clusters tie. So the smooth score charges for overlap, and the hard score does not.
+# [The next chapter](boundaries.ipynb) measures how much separation each score asks for.
 #
 # ## What to remember
 #

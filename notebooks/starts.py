@@ -46,7 +46,7 @@ rng = np.random.default_rng(seed)
 # ## Student-t and skew-t mixtures
 #
 # A Gaussian has thin tails and is symmetric. A Gaussian mixture therefore spends extra components
-# on a group's stray points, or on its long side. Two other components need not.
+# on a group's stray points, or on its long side. Two other kinds of component do not have to.
 #
 # A *Student-t* point is a Gaussian point stretched by a random factor, as in {eq}`eq-t-draw`, so a
 # few points land far out. A *skew-t* point first gets a push of random length in one fixed
@@ -229,24 +229,24 @@ figure(f"The trimmed start, and the eigen-ratio mixture that it leads to. n = {l
 # [T510D](data.ipynb#the-five-designs) with 100 rows.
 
 # %%
-from quadscore import ClusterSelector, datasets
+from quadscore import datasets, select
 
-rivals = {
+models = {
     "EII, hierarchical": ParsimoniousMixture(5, "EII", refusals="mclust"),
     "VVI, hierarchical": ParsimoniousMixture(5, "VVI", refusals="mclust"),
 }
 for gamma in (1, 100, 10_000):
     for init in ("trimmed", "kmedoids"):
-        rivals[f"γ = {gamma:,}, {init}"] = EigenRatioMixture(
+        models[f"γ = {gamma:,}, {init}"] = EigenRatioMixture(
             5, gamma, init=init, refusals="otrimle"
         )
 
 invalid_shares = []
 for replicate in range(10):
     short, _ = datasets.t510d(100, random_state=seed + replicate)
-    selector = ClusterSelector(list(rivals.values()), outliers="keep", random_state=seed).fit(short)
-    invalid_shares.append(selector.results_["invalid_share"].to_numpy())
-invalid = pd.DataFrame(invalid_shares, columns=list(rivals))
+    choice = select(short, list(models.values()), random_state=seed)
+    invalid_shares.append(choice.results["invalid_share"].to_numpy())
+invalid = pd.DataFrame(invalid_shares, columns=list(models))
 
 # %% tags=["hide-input"]
 too_many = (invalid >= 0.25).sum()
@@ -265,6 +265,7 @@ conclude(
     cluster have its own variances, and from the hierarchical start it is ruled out in every sample.
     From the trimmed start, γ = 100 and γ = 10,000 are ruled out in most. So on this design, with so few
     rows, the starts and the refusals decide who competes before any score is compared.
+    [A later chapter](breaks.ipynb#in-a-short-table-the-good-models-fail) shows what that costs.
     """,
     despite=["n_samples", "seed"],
     holds=[
@@ -319,7 +320,7 @@ best_of_the_rest = max(count for init, count in n_right.items() if init != "sphe
 say(f"""
 The sphered start is right in {n_right["sphered"]} of the {len(samples)} samples, and the best of the other
 three in {best_of_the_rest}. The model is the same in every panel, so any difference is due to the start alone.
-No start is best on all data, which is why the selector treats each as a candidate.
+No start is best on all data, which is why each start makes a candidate of its own.
 """)
 
 # %% [markdown]

@@ -15,10 +15,13 @@ alpha = 0.05
 seed = 0
 
 # %% tags=["hide-input"]
+from itertools import cycle
+
 import numpy as np
 from matplotlib import pyplot as plt
 from scipy import stats
 
+from quadscore.plots.style import FAMILY_COLOURS, INK
 from quadscore.study.book.chapter import begin, conclude, figure, require, say, table
 from quadscore.study.book.examples import firmness_in_words
 
@@ -28,31 +31,32 @@ require(max_clusters >= 1, "max_clusters must be at least 1")
 # %% [markdown]
 # ## One call
 #
-# `ClusterSelector` carries out {prf:ref}`alg-select`. It takes a list of methods, and tries each with
-# every number of clusters $K$ that it is given. The list called `"default"` has 21 methods. It refits
-# all these candidates to $B$ bootstrap samples, and keeps the one with the highest bound, BQS.
+# The function `select` carries out {prf:ref}`alg-select`. It takes a list of methods, and tries each
+# with every number of clusters $K$ that it is given. The list called `"default"` has k-means and 20
+# kinds of Gaussian mixture. `select` refits all these candidates to $B$ bootstrap samples, and keeps the
+# one with the highest bound, BQS.
 
 # %%
 import pandas as pd
 
-from quadscore import ClusterSelector, datasets, metrics, plots
+from quadscore import datasets, metrics, plots, select
 
 X, classes = datasets.load_wine(as_frame=True)
 Ks = range(1, max_clusters + 1)
-selector = ClusterSelector(
-    candidates, n_clusters=Ks, n_resamples=n_resamples, alpha=alpha, random_state=seed
-).fit(X)
-print(selector.n_clusters_, selector.best_estimator_)
+options = {"n_resamples": n_resamples, "alpha": alpha}
+choice = select(X, candidates, n_clusters=Ks, random_state=seed, **options)
+print(choice)
 
 # %% tags=["remove-input"]
 conclude(
     """
-    The winner is a mixture of three Gaussian distributions. `VVE` names a restriction on their
-    covariances, which [Candidates](candidates.ipynb#fourteen-covariance-models) explains.
+    The winner is a mixture of three Gaussian distributions. It is called *parsimonious* because it
+    restricts their covariances, and `VVE` names the restriction.
+    [A later chapter](candidates.ipynb#fourteen-covariance-models) explains these names.
     """,
     holds=lambda: [
-        selector.n_clusters_ == 3,
-        selector.results_.at[selector.best_index_, "model"] == "parsimonious VVE",
+        choice.n_clusters == 3,
+        choice.results.at[choice.best_index, "model"] == "parsimonious VVE",
     ],
 )
 
@@ -65,20 +69,20 @@ conclude(
 # in any two columns.
 
 # %% tags=["hide-input"]
-_, (left, right) = plt.subplots(1, 2, figsize=(8, 3.7))
-plots.best_bounds(selector, left)
-plots.scatter(X, selector.labels_, selector.params_, columns=(0, 6), ax=right)
-setting = f"Wine, n = {len(X)}, {len(selector.results_)} candidates, B = {n_resamples}"
+_, (left, right) = plt.subplots(1, 2, figsize=(7.2, 3.6))
+plots.best_bounds(choice, left)
+plots.scatter(X, choice.labels, choice.params, columns=(0, 6), ax=right)
+setting = f"Wine, n = {len(X)}, {len(choice.results)} candidates, B = {n_resamples}"
 figure(f"""Left: the best bound at each number of clusters. Right: the winner's clusters in two of the
 13 columns, each with the ellipse that should hold 95% of it. {setting}.""")
 
 # %% tags=["remove-input"]
-best_bound = selector.results_.groupby("n_clusters")["BQS"].max()
+best_bound = choice.results.groupby("n_clusters")["BQS"].max()
 
 
 def is_in_ellipse(k, columns=(0, 6)):
-    offsets = (X.to_numpy() - selector.params_.means[k])[:, columns]
-    scatter = selector.params_.covariances[k][np.ix_(columns, columns)]
+    offsets = (X.to_numpy() - choice.params.means[k])[:, columns]
+    scatter = choice.params.covariances[k][np.ix_(columns, columns)]
     distances = np.sum(offsets @ np.linalg.inv(scatter) * offsets, axis=1)
     return distances < stats.chi2.ppf(0.95, 2)
 
@@ -96,10 +100,10 @@ conclude(
 )
 
 # %% [markdown]
-# The table `results_` has a row for every candidate, so we can read off the leaders.
+# The table `choice.results` has a row for every candidate, so we can read off the leaders.
 
 # %%
-ranked = selector.results_.dropna(subset="BQS").sort_values("rank", kind="stable")
+ranked = choice.results.dropna(subset="BQS").sort_values("rank", kind="stable")
 leaders = ranked.drop_duplicates("n_clusters").head(4)
 
 # %% tags=["hide-input"]
@@ -108,7 +112,7 @@ shown = shown.rename(columns={"n_clusters": "K", "in_sample": "in sample"})
 table(shown, "wine-leaders", f"The best candidate at each of the leading K. {setting}.", digits=3)
 
 # %% tags=["remove-input"]
-flattered = selector.results_.loc[selector.results_["in_sample"].idxmax()]
+flattered = choice.results.loc[choice.results["in_sample"].idxmax()]
 say(f"""
 The *in-sample* column fits and scores on the same rows, which flatters a flexible candidate. By that
 score alone we would choose K = {flattered.n_clusters}.
@@ -117,8 +121,8 @@ if len(leaders) > 1:
     winner = leaders.iloc[0]
     runner_up = leaders.iloc[1]
     say(f"""
-    The winner scores {winner["in_sample"]:.2f} in sample. The mean of its bootstrap scores is
-    {winner["mean"]:.2f}, and its bound BQS is {winner["BQS"]:.2f}. By that bound, it leads the best
+    The winner scores {winner["in_sample"]:z.2f} in sample. The mean of its bootstrap scores is
+    {winner["mean"]:z.2f}, and its bound BQS is {winner["BQS"]:z.2f}. By that bound, it leads the best
     candidate of any other K by {winner["BQS"] - runner_up["BQS"]:.2f}.
     """)
 
@@ -131,7 +135,7 @@ if len(leaders) > 1:
 # all the redraws come from the same run.
 
 # %%
-firmness = selector.firmness()
+firmness = choice.firmness()
 print(firmness.round(2).to_dict())
 
 # %% tags=["remove-input"]
@@ -144,16 +148,15 @@ say(firmness_in_words(firmness, n_resamples))
 from quadscore.candidates import make_candidates
 
 grid = make_candidates(candidates, Ks)
-rivals = [grid[i].estimator for i in leaders.index]
+finalists = [grid[i].estimator for i in leaders.index]
 winners = []
 for other_seed in range(seed + 1, seed + 6):
-    rerun = ClusterSelector(rivals, n_resamples=n_resamples, alpha=alpha, random_state=other_seed)
-    winners.append(rerun.fit(X).n_clusters_)
+    winners.append(select(X, finalists, random_state=other_seed, **options).n_clusters)
 print(winners)
 
 # %% tags=["remove-input"]
 say(f"""
-K = {selector.n_clusters_} wins with {winners.count(selector.n_clusters_)} of the {len(winners)} other seeds.
+K = {choice.n_clusters} wins with {winners.count(choice.n_clusters)} of the {len(winners)} other seeds.
 [When two answers tie](iris.ipynb) shows what to do when the seeds disagree.
 """)
 
@@ -165,14 +168,14 @@ K = {selector.n_clusters_} wins with {winners.count(selector.n_clusters_)} of th
 
 # %%
 cultivar = classes.map(datasets.WINE_CULTIVARS)
-counts = pd.crosstab(cultivar, selector.labels_)
-print(f"ARI {metrics.adjusted_rand(cultivar, selector.labels_):.2f}")
+counts = pd.crosstab(cultivar, choice.labels)
+print(f"ARI {metrics.adjusted_rand(cultivar, choice.labels):z.2f}")
 
 # %% tags=["hide-input"]
 table(counts.add_prefix("cluster "), "wine-cultivars", f"Wines by cultivar and cluster. {setting}.")
 
 # %% tags=["remove-input"]
-n_matched = round(len(X) * metrics.agreement(cultivar, selector.labels_))
+n_matched = round(len(X) * metrics.agreement(cultivar, choice.labels))
 say(f"""
 The clusters' numbers are arbitrary, so a good answer has one large count in each row, in a column of
 its own. If we pair clusters with cultivars as well as we can, the method has put {n_matched} of the
@@ -180,33 +183,45 @@ its own. If we pair clusters with cultivars as well as we can, the method has pu
 """)
 
 # %% [markdown]
-# ## Every candidate at once
+# ## Which method?
 #
-# The *score path*, `plots.score_path`, draws all the candidates. They run from left to right by
-# family of methods, then by $K$, and then from the most restricted model to the freest.
+# The methods come in *families*. In the default list these are k-means, the parsimonious mixtures,
+# and the *eigen-ratio* mixtures, which limit how much the clusters' variances may differ. We draw the
+# best bound of each family at each $K$.
 
-# %% tags=["hide-input", "wide"]
-plots.score_path(selector, plt.subplots(figsize=(8.4, 3.8))[1], name_winner=False)
-figure(f"""The score path. Each dot is one candidate's bound, and the star is the winner. The dashed line
-is the in-sample score. Any cross marks a candidate that was ruled out. {setting}.""")
+# %% tags=["hide-input"]
+results = choice.results
+best_of_family = results.pivot_table("BQS", "n_clusters", "family", "max", sort=False).sort_index()
+best_in_sample = results.groupby("n_clusters")["in_sample"].max()
+
+_, ax = plt.subplots(figsize=(6.4, 3.4))
+ax.plot(best_in_sample, "--", color=INK, lw=1, label="the best in-sample score")
+for (family, bounds), marker in zip(best_of_family.items(), cycle("os^Dv")):
+    ax.plot(bounds.astype(float), marker=marker, ms=4, color=FAMILY_COLOURS[family], label=family)
+ax.plot(choice.n_clusters, best_bound.max(), "*", color="white", mec=INK, ms=14)
+ax.set(xlabel="number of clusters K", ylabel="BQS", xticks=Ks)
+ax.legend(loc="upper left", bbox_to_anchor=(1, 1))
+figure(f"""The best bound of each family. The star is the winner. A family has no mark at a K where all
+its candidates were ruled out. {setting}.""")
 
 # %% tags=["remove-input"]
-results = selector.results_
 ruled_out = results[results["BQS"].isna()]
 conclude(
-    """
-    The in-sample score tends to rise with $K$, while the dots stop rising at three. The crosses could not
-    be fitted often enough: with many clusters, most models leave some cluster with too few wines. The
-    eigen-ratio family does badly here, because it limits how much the variances may differ, and Wine's
-    columns differ greatly in scale. Nobody had to know that in advance, since the score ranks every
+    f"""
+    The in-sample score tends to rise with $K$, while the best bound stops rising at three. Of the
+    {len(results)} candidates, {len(ruled_out)} were ruled out because their fits failed too often. With many
+    clusters, most models leave some cluster with too few wines to give it a covariance.
+
+    The eigen-ratio family does badly here, because Wine's columns differ in scale by more than
+    its limits allow. We did not have to know that in advance, since the score ranks every
     family on one scale.
     """,
     holds=lambda: [
-        results.groupby("n_clusters")["in_sample"].max().reset_index().corr().iloc[0, 1] > 0.8,
+        best_in_sample.reset_index().corr().iloc[0, 1] > 0.8,
         best_bound.idxmax() == 3,
         ruled_out["reason"].str.contains("singular|distinct rows|empty"),
         results.query("n_clusters >= 8")["BQS"].isna().mean() > 0.5,
-        results.query("family == 'eigenratio'")["BQS"].max() < best_bound[3] - 1,
+        best_of_family["eigenratio"].max() < best_bound[3] - 1,
         X.std().max() > 1000 * X.std().min(),
     ],
 )
@@ -221,4 +236,5 @@ conclude(
 #   can reveal a tie, but it cannot rule one out.
 #
 # The next chapters look at each step in turn, beginning with
-# [the quadratic score](score.ipynb). To cluster a file now, go to [Your own data](your_data.ipynb).
+# [the quadratic score](score.ipynb). If you have a file to cluster now, go to
+# [Cluster a table of your own](your_data.ipynb).

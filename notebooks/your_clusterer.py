@@ -1,8 +1,9 @@
 # %% [markdown]
-# # Your own clusterer
+# # Test your own clusterer
 #
-# The quadratic score needs only a partition, so any scikit-learn clusterer can be a candidate,
-# beside the built-in families or in place of them.
+# Your idea may be a new way to cluster, and not [a new way to choose](your_study.ipynb). The quadratic
+# score needs only a partition, so any scikit-learn clusterer can be a candidate, beside the built-in
+# families or in place of them. This chapter shows how, and then what the score cannot judge fairly.
 
 # %% tags=["parameters"] small="design=uniform n_samples=40 n_resamples=4 seed=1"
 design = "t52d"
@@ -31,16 +32,15 @@ title, draw = examples.design(design)
 from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.cluster import DBSCAN, AgglomerativeClustering
 
-from quadscore import ClusterSelector
+from quadscore import select
 
 # %% [markdown]
 # ## Add it to the candidates
 #
 # The list of candidates can mix names and clusterers. A name, such as `"kmeans"`, stands for a
-# built-in family, and the selector fits it with each number of clusters in `n_clusters`. A clusterer
+# built-in family, and `select` fits it with each number of clusters in `n_clusters`. A clusterer
 # keeps the settings that you gave it, so list one copy for each setting that you want to try. A class
-# of your own needs a constructor that stores its arguments, and a `fit` that
-# sets `labels_`.
+# of your own needs a constructor that stores its arguments, and a `fit` that sets `labels_`.
 
 
 # %%
@@ -63,15 +63,15 @@ mine = [
     DBSCAN(eps=0.01, min_samples=10),
     Slices(5),
 ]
-selector = ClusterSelector(
-    ["kmeans", *mine], n_clusters=[4, 5, 6], n_resamples=n_resamples, random_state=seed
-).fit(X)
+choice = select(
+    X, ["kmeans", *mine], n_clusters=[4, 5, 6], n_resamples=n_resamples, random_state=seed
+)
 
 # %% tags=["hide-input"]
-ranking = selector.results_.sort_values("rank", kind="stable")[
+ranking = choice.results.sort_values("rank", kind="stable")[
     ["model", "n_clusters", "BQS", "reason"]
 ]
-caption = f"The ranking, from selector.results_. {title}, n = {n_samples}, B = {n_resamples}."
+caption = f"The ranking, from choice.results. {title}, n = {n_samples}, B = {n_resamples}."
 table(ranking.rename(columns={"n_clusters": "K"}), "own-clusterers", caption, digits=3)
 
 # %% tags=["remove-input"]
@@ -91,13 +91,15 @@ conclude(
 # %% [markdown]
 # A candidate that cannot work is listed with the reason, and does not stop the run.
 #
+# Your clusterer is cloned for each resample, and scored by its partition's proportions, means and
+# covariances. So the criteria that need a likelihood, which are AIC, BIC, ICL and CVLK, do not apply.
+#
 # | If your clusterer | Then |
 # | --- | --- |
-# | is a candidate | It is cloned for each resample, and scored by its partition's proportions, means and covariances. AIC, BIC, ICL and CVLK do not apply. |
 # | has no `predict` | New rows go by the quadratic partition {eq}`eq-regions`. |
-# | has `random_state=None` | Each fit gets a seed derived from the selector's. |
-# | labels rows −1 | They are noise: in no cluster's moments, but scored like every other row. They keep −1 in `labels_`. |
-# | raises an error | That fit is invalid, and the message goes into `results_`. Its warnings are silenced. |
+# | has `random_state=None` | Each fit gets a seed derived from that of `select`. |
+# | labels rows −1 | They are noise: in no cluster's moments, but scored like every other row. They keep −1 in `choice.labels`. |
+# | raises an error | That fit is invalid, and the message goes into `choice.results`. Its warnings are silenced. |
 # | counts neighbours, as DBSCAN does | A bootstrap sample repeats rows, and the copies can form a tiny, singular cluster. Raise `min_samples`, or use HQS, whose halves repeat nothing. |
 #
 # ## What the score cannot rank
@@ -110,18 +112,18 @@ shapes = {
     "crescents": make_moons(n_samples, noise=0.06, random_state=seed),
     "rings": make_circles(n_samples, noise=0.05, factor=0.5, random_state=seed),
 }
-_, axes = plt.subplots(1, 2, figsize=(8, 3.6))
+_, axes = plt.subplots(1, 2, figsize=(6.8, 3.2))
 comparisons = []
 n_pieces = {}
 gains = {}
 for ax, (name, (X, y)) in zip(axes, shapes.items(), strict=True):
-    chosen = ClusterSelector(n_resamples=n_resamples, random_state=seed).fit(X)
-    plots.scatter(X, chosen.labels_, chosen.params_, ax=ax).set_title(name)
-    n_pieces[name] = chosen.n_clusters_
-    gains[name] = smooth_score(X, chosen.params_) - smooth_score(X, y)
+    chosen = select(X, n_resamples=n_resamples, random_state=seed)
+    plots.scatter(X, chosen.labels, chosen.params, ax=ax).set_title(name)
+    n_pieces[name] = chosen.n_clusters
+    gains[name] = smooth_score(X, chosen.params) - smooth_score(X, y)
     comparisons.append(
-        f"The two true {name} have a smooth score of {smooth_score(X, y):.2f}, and the choice, with "
-        f"K = {chosen.n_clusters_}, has {smooth_score(X, chosen.params_):.2f}."
+        f"The two true {name} have a smooth score of {smooth_score(X, y):z.2f}, and the "
+        f"chosen partition, with K = {chosen.n_clusters}, scores {smooth_score(X, chosen.params):z.2f}."
     )
 figure(f"What BQS chooses, with n = {n_samples} and B = {n_resamples}. {' '.join(comparisons)}")
 
@@ -150,9 +152,9 @@ conclude(
 #
 # - **Fits to different data.** Scores depend on the columns and their units. Fits to raw and to
 #   transformed columns, for example, can be compared only after a correction for how the
-#   transformation stretches space. `ClusterSelector` makes none.
-# - **Cells that are not numbers.** The score needs a number in every cell. The `categories` argument
-#   turns categories into numbers first, and [Hard data](../book/guide/hard_data.md) covers gaps.
+#   transformation stretches space. `select` makes none.
+# - **Cells that are not numbers.** The score needs a number in every cell. The
+#   [tool for tables](your_data.ipynb) deals with categories and gaps before it scores anything.
 # - **Clusters with no more distinct rows than there are columns.** Their covariance is singular, so
 #   a partition that has one gets no score.
 #
@@ -184,3 +186,12 @@ conclude(
     despite=["design", "n_samples", "n_resamples", "seed"],
     holds=set(scored) == {model for model in COVARIANCES if "V" not in model[:2]},
 )
+
+# %% [markdown]
+# ## What to remember
+#
+# - Any clusterer that labels the rows can be a candidate, and one that fails does not stop the run.
+# - The score judges a cluster by its size, centre and scatter. It is the wrong judge for a method that
+#   is meant to find rings or chains.
+# - To test a clusterer on many samples, put it among the `candidates` of
+#   [your own study](your_study.ipynb#the-study).

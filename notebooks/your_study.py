@@ -1,10 +1,13 @@
 # %% [markdown]
-# # Your own study
+# # Test your own criterion
+#
+# We have seen the method, checked that it reproduces, found [where it is weak](breaks.ipynb), and
+# tried [a remedy](leave_one_out.ipynb). Now test your own idea.
 #
 # Suppose that you have a new criterion, and a kind of data on which you expect it to shine. This
-# chapter sets both beside the paper's, in the same [simulation](simulations.ipynb). It then moves the
-# groups apart, and writes a table and a figure for a paper. The study here is
-# small, so that it runs in seconds. [Studies](../book/guide/studies.md) has the full rules.
+# chapter sets both beside the paper's, in the same [simulation](simulations.ipynb). It asks whether
+# your lead is real and how far it extends, and then writes a table and a figure for your paper. The
+# study is small, so that it runs in seconds. [Studies](../book/guide/studies.md) has the full rules.
 
 # %% tags=["parameters"] small="data=uniform criteria=ICL,OQS reference=ICL n_replicates=2 n_samples=60 max_clusters=3 n_resamples=4 rivals=lrt distances=4,6"
 data = ["t52d"]  # the designs beside ours, from the paper or as module:name
@@ -27,6 +30,7 @@ import numpy as np
 from matplotlib import pyplot as plt
 from scipy.spatial.distance import cdist
 
+from quadscore._support.words import counted
 from quadscore.criteria import resolve
 from quadscore.models import KMeans
 from quadscore.plots.experiments import box_legend, index_boxes
@@ -118,17 +122,18 @@ methods = [*study.criteria, *study.rivals]
 # ## The paper's table and plot
 #
 # The [adjusted Rand index](data.ipynb#measuring-agreement), or ARI, says how well a pick matches the
-# true classes. BEST ARI and BEST VIC are no criteria: they look at the classes, and show the best that
+# true classes. BEST ARI and BEST VIC are not criteria. They look at the classes, and show the best that
 # any candidate could do. A rival fits its own models, so it can even beat those two.
 
-# %% tags=["hide-input", "wide"]
-size = f"Replicates: {n_replicates}, each with n = {n_samples} and B = {n_resamples}"
+# %% tags=["hide-input"]
+size = f"{counted(n_replicates, 'replicate')}, n = {n_samples}, B = {n_resamples}"
 totals = summary.simulated(fits)
+has_errors = n_replicates > 1
+shown = "The mean ARI and its standard deviation" if has_errors else "The ARI"
 table(
     tables.by_design(totals, "mean ARI (sd)").rename(columns=TITLES),
     "your-study",
-    f"The mean ARI and its standard deviation, as in the paper's Table 3. {size}.",
-    csv=totals,
+    f"{shown}, as in the paper's Table 3. {size}.",
 )
 
 n_designs = len(study.data)
@@ -158,23 +163,23 @@ leads = summary.paired(picks, baseline) if can_compare else None
 # %% tags=["hide-input"]
 def show_leads(others):
     cells = others["lead"].map("{:+z.3f}".format)
-    if n_replicates > 1:
+    caption = f"Each method − {baseline}, in mean ARI"
+    if has_errors:
         cells += others["error"].map(" ± {:.3f}".format)
+        caption += ", with the paired standard error"
     by_design = others.assign(cell=cells).pivot_table(
         "cell", "criterion", "data", "first", sort=False
     )
     table(
         by_design.rename(columns=TITLES),
         "your-study-paired",
-        f"""Each mean ARI less that of {baseline}. With more than one replicate, the paired
-        standard error follows it. A replicate with no pick counts as an ARI of 0. {size}.""",
-        csv=leads,
+        f"{caption}. A replicate with no pick counts as an ARI of 0. {size}.",
     )
 
 
 def verdict(row):
     opening = f"On {TITLES[row.data]}, `{ours}`"
-    if n_replicates == 1:
+    if not has_errors:
         return f"{opening} cannot be judged from one replicate."
     if abs(row.lead) <= 2 * row.error:
         return f"{opening} and `{baseline}` are within two standard errors, which is a tie."
@@ -188,7 +193,7 @@ if can_compare:
     ours_leads = others[others["criterion"] == ours]
     say(" ".join(verdict(row) for row in ours_leads.itertuples()))
     if 1 < n_replicates < 20:
-        say(f"With only {n_replicates} replicates, the errors are themselves rough.")
+        say(f"With only {n_replicates} replicates, these errors are themselves uncertain.")
 else:
     say(f"""`{baseline}` can judge none of these candidates, so there is nothing to compare with. Another
     `reference` reuses the units that are now stored.""")
@@ -212,7 +217,7 @@ conclude(
 # %% [markdown]
 # ## Sweep a parameter
 #
-# One design is one point, and a ranking may turn over a short way from it. `vary` draws a design at
+# A criterion that wins on one design may lose on a slightly different one. `vary` draws a design at
 # each value of a parameter, which becomes a column of the results. We keep our design alone, and
 # move its groups apart.
 
@@ -224,29 +229,55 @@ ranks = summary.ranks(swept_picks)
 
 # %% tags=["hide-input"]
 export.draw(swept_picks, plt.figure())
-figure(
-    f"The mean ARI at each distance. With several replicates, bars span two standard errors. {size}."
-)
+on_bars = " The bars span two standard errors." if has_errors else ""
+figure(f"The mean ARI at each distance.{on_bars} {size}.")
 names = {
     "rank": "mean rank",
-    "rank_error": "its error",
+    "rank_error": "error of the rank",
     "ari": "mean ARI",
-    "ari_error": "its error ",
+    "ari_error": "error of the ARI",
 }
 table(
     ranks.set_index("criterion")[list(names)].rename(columns=names),
     "your-study-ranks",
     """The highest ARI on a sample has rank 1. The means are over the distances, and their standard
     errors come from the spread between those.""",
-    csv=ranks,
 )
 
 # %% [markdown]
 # ## For a paper
 #
-# `export` writes that figure as a PDF file, and its numbers as a table in LaTeX. Both go into the
-# folder of the units here. The best value in each row is bold, and standard errors are in brackets.
+# `export` writes that figure as a PDF file, and its numbers as a table in LaTeX. Here both go
+# into the folder of the study's results. The best value in each row is bold, and standard errors are in brackets.
 
 # %%
 export.to_pdf(swept_picks, folder / "sweep.pdf")
 print(export.to_latex(swept_picks, folder / "sweep.tex"))
+
+# %% [markdown]
+# ## What to remember
+#
+# - A design, a criterion and a rival are each one function, and go wherever a built-in name does.
+# - Judge a lead by its paired standard error, and look for the settings at which it disappears.
+# - If you tuned your idea on some samples, test it on others. [The chapter on LQS](leave_one_out.ipynb)
+#   does that for ours.
+#
+# ## Exercises
+#
+# :::{admonition} Exercise 1: find where it fails
+# :class: exercise
+#
+# We tested `margin` on data that suits it. Name one of [the paper's designs](data.ipynb#the-five-designs)
+# on which it must lose, and [rerun this chapter](../book/guide/reruns.md) there.
+# :::
+#
+# :::{admonition} Solution
+# :class: solution dropdown
+#
+# Uniform has one class, and `margin` rules out a single cluster. So its ARI there is always 0, and any
+# criterion that sometimes finds one cluster will beat it.
+#
+# ```console
+# $ make rerun CHAPTER=your_study SET="data=uniform"
+# ```
+# :::

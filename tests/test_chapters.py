@@ -1,5 +1,6 @@
 """The chapters are in step with their sources, and can be rerun."""
 
+import ast
 import base64
 import importlib.util
 import json
@@ -7,6 +8,7 @@ import re
 import signal
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import jupytext
@@ -43,7 +45,7 @@ def test_a_notebook_is_in_step_executed_and_clean(chapter):
     code = [cell for cell in done.cells if cell.cell_type == "code"]
     assert cells(source) == cells(done), f"run `make book CHAPTER={chapter}`"
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
-    assert code[0].metadata.tags == ["parameters"]
+    assert code[0].metadata.tags in (["parameters"], ["parameters", "hide-input"])
     outputs = [output for cell in code for output in cell.outputs]
     assert outputs and not any(
         o.output_type == "error" or o.get("name") == "stderr" for o in outputs
@@ -82,6 +84,17 @@ def test_a_chapter_runs_in_this_python_whatever_is_registered(execute, tmp_path,
     notebook.metadata.kernelspec = execute.KERNEL
     done = execute.run_notebook("tiny", notebook, {}, tmp_path)
     assert done.cells[0].outputs[0].text.strip() == sys.executable
+
+
+def test_the_check_of_reruns_stops_a_chapter_that_needs_applied(tmp_path, monkeypatch):
+    rerun_chapters = load_script(".ci/rerun_chapters.py")
+    first_cell = '# %% tags=["parameters"] small="x=2"\nx = 1\n'
+    (tmp_path / "tiny.py").write_text(f"{first_cell}\n# %%\nfrom quadscore import AutoCluster\n")
+    monkeypatch.setattr(rerun_chapters, "FOLDER", tmp_path / "out")
+    monkeypatch.setattr(rerun_chapters.execute, "NOTEBOOKS", tmp_path)
+    monkeypatch.setattr(rerun_chapters.execute, "ProcessPoolExecutor", ThreadPoolExecutor)
+    with pytest.raises(rerun_chapters.execute.RunFailed, match="ModuleNotFound.*applied"):
+        rerun_chapters.check(["tiny"], with_pages=False)
 
 
 def test_socket_files_are_used_only_where_they_work(execute, monkeypatch):
@@ -182,8 +195,30 @@ def test_a_rerun_takes_a_table_from_the_readers_folder(tmp_path):
     shown = str([cell.get("outputs") for cell in cells])
     assert "plants, n = 60, 42 candidates, B = 10" in shown
     assert "`n_resamples` is `10`, where the book has `100`" in shown
+    assert '"xlabel":"height"' in shown and "column 1" not in shown
     assert "Iris" not in shown
     assert (ROOT / "notebooks/iris.ipynb").read_bytes() == before
+
+
+@pytest.mark.parametrize(("seed", "K"), [(1, 3), (10, 2)])
+def test_what_iris_says_of_its_firmness_agrees_with_the_seeds_that_it_shows(
+    execute, seed, K, tmp_path
+):
+    """Each of these seeds looks firm, and they choose different K."""
+    path = execute.execute("iris", {"seed": seed, "max_clusters": 3}, tmp_path)
+    outputs = [output for c in nbformat.read(path, 4).cells for output in c.get("outputs", [])]
+    printed = [output.text for output in outputs if "text" in output]
+    firmness, winners = map(ast.literal_eval, printed[:2])
+    texts = [output.get("data", {}).get("text/markdown", "") for output in outputs]
+    said = " ".join(" ".join(texts).split())
+
+    assert f"BQS chooses **K = {K}**" in said
+    assert firmness[K] > 0.9 and winners[0] == K
+    assert set(winners) == {2, 3}
+    assert f"K = 2 wins {winners.count(2)} and K = 3 wins {winners.count(3)}." in said
+    assert "another seed could differ" in said
+    assert f"firmness of {firmness[K]:.2f} made its choice look safer than it is" in said
+    assert not re.search("little doubt|is firm|all 20 seeds", said)
 
 
 def prose(text, **metadata):

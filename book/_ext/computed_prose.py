@@ -44,10 +44,22 @@ def split_cell(cell):
     return [{**cell, "outputs": []}, *pieces]
 
 
+def name_fold(cell):
+    """Say what a folded cell holds, if that is the chapter's parameters."""
+    if "parameters" in cell["metadata"].get("tags", []):
+        prompts = {
+            "code_prompt_show": "Show the parameters",
+            "code_prompt_hide": "Hide the parameters",
+        }
+        cell["metadata"]["mystnb"] = prompts
+
+
 def lift_prose(app, docname, source):
     if not str(app.env.doc2path(docname)).endswith(".ipynb"):
         return
     notebook = json.loads(source[0])
+    for cell in notebook["cells"]:
+        name_fold(cell)
     cells = [piece for cell in notebook["cells"] for piece in split_cell(cell)]
     notebook["cells"] = [{**cell, "id": f"cell-{place}"} for place, cell in enumerate(cells)]
     source[0] = json.dumps(notebook)

@@ -27,13 +27,17 @@ KEYS = {
 
 
 def table_of(results: Any) -> pd.DataFrame:
-    """Return the table of a fitted selector, or the table itself."""
-    table = getattr(results, "results_", results)
+    """Return the table of a choice or of a fitted selector, or the table itself."""
+    table = results
+    if not isinstance(results, pd.DataFrame):
+        table = getattr(results, "results_", getattr(results, "results", None))
     if not isinstance(table, pd.DataFrame):
         given = type(results).__name__
         if hasattr(results, "fit"):
             given = f"an unfitted {given}"
-        raise ValueError(f"results must be a fitted ClusterSelector or its results_; got {given}")
+        raise ValueError(
+            f"results must be a Choice, a fitted ClusterSelector or its results_; got {given}"
+        )
     if missing := {"model", "family", "n_clusters", "score"} - set(table):
         raise ValueError(f"results lacks these columns of results_: {', '.join(sorted(missing))}")
     if table["score"].isna().all():
@@ -42,8 +46,10 @@ def table_of(results: Any) -> pd.DataFrame:
 
 
 def score_name(results: Any) -> str:
-    """Return the name of a selector's criterion, for the title of an axis."""
-    return getattr(results, "criterion_", "score")
+    """Return the name of the criterion that chose, for the title of an axis."""
+    if isinstance(results, pd.DataFrame):
+        return "score"
+    return getattr(results, "criterion_", None) or results.criterion
 
 
 def best_first(table: pd.DataFrame) -> pd.DataFrame:

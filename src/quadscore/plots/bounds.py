@@ -62,8 +62,8 @@ def best_bounds(results: Any, ax: Axes | None = None, *, legend: bool = True) ->
 
     Parameters
     ----------
-    results : ClusterSelector or DataFrame
-        A fitted selector, or its `results_`.
+    results : Choice, ClusterSelector or DataFrame
+        What `select` returns, a fitted selector, or the table of results of either.
     ax : Axes, optional
         Where to draw. The default is a new figure.
     legend : bool

@@ -134,8 +134,8 @@ def score_path(
 
     Parameters
     ----------
-    results : ClusterSelector or DataFrame
-        A fitted selector, or its `results_`.
+    results : Choice, ClusterSelector or DataFrame
+        What `select` returns, a fitted selector, or the table of results of either.
     ax : Axes, optional
         Where to draw. The default is a new figure.
     legend : bool

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from quadscore import datasets
+from quadscore._support import plugins
 from quadscore.resampling import Seeds
 from quadscore.study import inputs
 from quadscore.study.book.chapter import TITLES, listing
@@ -27,11 +28,12 @@ def labelled_table(data: Any) -> tuple[str, pd.DataFrame, pd.Series]:
     """Return the title, the rows and the classes of a built-in data set, or of the reader's."""
     if isinstance(data, list) and len(data) != 1:
         raise ValueError(f"this chapter takes one data set, and was given {len(data)}")
-    name, rows, codes = inputs.load_table(data[0] if isinstance(data, list) else data)
-    if name not in datasets.REAL:
-        columns = [f"column {place + 1}" for place in range(rows.shape[1])]
-        return name, pd.DataFrame(rows, columns=columns), pd.Series(codes)
+    given = data[0] if isinstance(data, list) else data
+    if not plugins.is_built_in(given):
+        title, rows, codes = inputs.load_frame(given)
+        return title, rows, pd.Series(codes)
 
+    (name,) = inputs.tables([given])
     X, classes = datasets.REAL[name](as_frame=True)
     if name == "wine":
         classes = classes.map(datasets.WINE_CULTIVARS)
@@ -70,7 +72,7 @@ def _meaning_of_shares(firmness: pd.Series) -> str:
 
 
 def firmness_in_words(firmness: pd.Series, n_resamples: int) -> str:
-    """Say what the shares of `ClusterSelector.firmness` can and cannot tell."""
+    """Say what the shares of `Choice.firmness` can and cannot tell."""
     if len(firmness) == 1:
         words = f"K = {firmness.index[0]} wins every redraw. {_NO_TIE_SEEN}"
     else:

@@ -10,6 +10,7 @@ import sys
 from collections import Counter
 from importlib.metadata import distributions
 from pathlib import Path
+from typing import Any
 from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
@@ -19,7 +20,6 @@ from joblib import cpu_count
 from quadscore._support.plugins import PluginError
 from quadscore.study import runner, store
 from quadscore.study.base import Study, Unit
-from quadscore.study.beyond import Beyond
 from quadscore.study.boundary import Boundary
 from quadscore.study.restarted import Restarted
 from quadscore.study.rivals import Rival
@@ -83,8 +83,9 @@ def _cpu_seconds(study: Study, units: list[Unit]) -> float | None:
     """Roughly what these units of one part of a study cost, or None if there is no telling."""
     if isinstance(study, Boundary):
         return _SECONDS_PER_DRAW * study.n_samples * len(units)
-    if isinstance(study, Beyond):
-        return _SECONDS_PER_CLUSTERING * sum(len(study.fits(name)) for name, _ in units)
+    if study.name == "beyond":  # Importing its class would load the tool for tables.
+        beyond: Any = study
+        return _SECONDS_PER_CLUSTERING * sum(len(beyond.fits(name)) for name, _ in units)
     if isinstance(study, Rival):
         return _SECONDS_PER_ROW_OF_RIVAL * _count_rows(study.study, units)
     if not isinstance(study, Selection):
