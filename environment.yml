@@ -21,7 +21,7 @@ dependencies:
   - numpy>=2.0
   - numpydoc>=1.8
   - odfpy>=1.4
-  - openpyxl>=3.1
+  - openpyxl>=3.1.5
   - pandas>=2.2.2
   - papermill>=2.6
   - plotly>=6.0

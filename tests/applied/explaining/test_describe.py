@@ -8,6 +8,7 @@ from sklearn.exceptions import NotFittedError
 
 from quadscore import AutoCluster, ClusterSelector, plots
 from quadscore.applied.explaining import Description, words
+from quadscore.applied.preparation.legend import Legend
 from quadscore.candidates import make_candidates
 from quadscore.plots.clusters import MAX_POINTS, drawn_rows, folded
 
@@ -210,3 +211,19 @@ def test_profiles_on_a_common_scale_agree_with_pandas(blobs):
 )
 def test_a_long_title_is_folded_before_it_is_cut(name, lines):
     assert folded(name, 10, 3).split("\n") == lines
+
+
+@pytest.mark.parametrize("levels", [["no", "yes"], ["False", "True"]])
+def test_both_answers_are_written_alike(levels):
+    labels = np.arange(40) % 2
+    legend = Legend({0: levels})
+    X = pd.DataFrame({"smoker": legend.codes(0)[labels]})
+    sentences = Description(X, labels, 2, "", None, legend=legend).sentences
+    assert all(f"smoker = {level} (" in text for level, text in zip(levels, sentences, strict=True))
+
+
+def test_a_row_that_lacks_a_part_has_no_percentages():
+    X = pd.DataFrame({"sand": [20, 30], "silt": [30, np.nan], "clay": [50, 30]}, dtype=float)
+    values = Description(X, np.zeros(2, int), 1, "", None, shares=[0, 1, 2]).values
+    assert values.iloc[0].tolist() == [20, 30, 50]
+    assert values.iloc[1].isna().all()

@@ -153,6 +153,7 @@ def test_stata_is_read_if_pandas_renames_its_private_names(sample, monkeypatch):
     assert "hides the file's display formats" in data.notes[0]
 
 
+@pytest.mark.skipif(pyreadstat.__version__.startswith("1.2."), reason="it reads such a name")
 def test_an_spss_file_with_a_damaged_name_is_refused(load):
     content = (FILES / "dont_know.sav").read_bytes().replace(b"B       ", b"\0\0\0     ", 1)
     with pytest.raises(InputError, match="not a readable SPSS file"):

@@ -27,6 +27,7 @@ MEMBERS = 5  # typical members named for each cluster
 MOST_CLASSES = 100
 _BLOCK = 50_000  # rows at a time, so that memory does not grow with K
 _SHOWN_COLUMNS = 20  # in a notebook's table of medians
+_ANSWERS = ("yes", "true", "false")  # levels that do not read as words after a column's name
 
 
 class Description(ColumnSummary):
@@ -164,7 +165,8 @@ class Description(ColumnSummary):
         if column in self.items:
             return f"{column} = 0 ({percent(1 - value)} against {percent(1 - overall)})"
         if statistic == "share":
-            reads_as_word = len(level.split(" or ")[0]) > 2 and level[0].isalpha()
+            first = level.split(" or ")[0]
+            reads_as_word = len(first) > 2 and first[0].isalpha() and first.lower() not in _ANSWERS
             link = " " if reads_as_word else " = "
             return f"{column}{link}{level} ({percent(value)} against {percent(overall)})"
         if self.clock_period(column) is not None:
