@@ -35,6 +35,7 @@ import pandas as pd
 from matplotlib import pyplot as plt
 
 from quadscore._support.words import counted
+from quadscore.applied.notes import sentence
 from quadscore.metrics import adjusted_rand
 from quadscore.study.book import scorecard
 from quadscore.study.book.chapter import begin, conclude, figure, locate, require, say, table
@@ -162,7 +163,14 @@ selector = ClusterSelector(candidates, "all", Ks, n_resamples, random_state=seed
 # %% tags=["hide-input"]
 setting = f"n = {len(X)}, {counted(len(selector.results_), 'candidate')}, B = {n_resamples}"
 picks = selector.picks_.drop(columns="candidate").rename(columns={"n_clusters": "K"})
-table(picks, "picks", f"Each criterion's pick, from selector.picks_. {setting}.", 3)
+caption = f"Each criterion's pick, from selector.picks_. {setting}."
+if picks["K"].isna().any():
+    caption += " A row is blank if its criterion has a value for none of these candidates."
+table(picks, "picks", caption, 3)
+
+n_incomplete = len(rows) - len(complete_rows)
+if n_incomplete:
+    say(f"This leaves out {counted(n_incomplete, 'row')} with a missing value.")
 
 fewest = picks["K"].min()
 most = picks["K"].max()
@@ -178,7 +186,7 @@ say(
     f"the data in `notes_`, and here it has {len(selector.notes_) or 'none'}."
 )
 for note in selector.notes_:
-    print(note)
+    print(sentence(note))
 
 # %% [markdown]
 # ## Is the choice firm?
@@ -188,7 +196,7 @@ for note in selector.notes_:
 # would agree, because [the redraws centre on this run's own luck](iris.ipynb#how-firm-is-the-choice).
 
 # %%
-print(selector.firmness().round(2).to_dict())
+selector.firmness().round(2).to_dict()
 
 # %% [markdown]
 # So test the choice with more resamples, whatever its firmness. A cheap way is to run at most ten of
@@ -225,7 +233,7 @@ conclude(
     The bounds of three and four clusters end up almost equal: the first 100 resamples happened to be kind
     to three. The paper, too, finds three at one $B$ and four at another. So on this grid Banknote is
     [a tie](iris.ipynb), and neither run is the final word.
-    [The scorecard](scorecard.ipynb#banknote-depends-on-the-start) looks at the paper's larger grid.
+    [A closer look](evidence.ipynb#banknote-depends-on-the-start) tries the paper's larger grid.
     """,
     holds=lambda: [
         (selector.n_clusters_, longer.n_clusters_) == (3, 4),
@@ -236,8 +244,8 @@ conclude(
 )
 
 # %% [markdown]
-# Two runs may differ in less than their numbers of clusters suggest, so count the rows that they
-# share. What both runs find is what to report with confidence.
+# The number of clusters alone does not show how far two runs agree, so count the rows that their
+# clusters share. Report with confidence only what both runs find.
 
 # %% tags=["hide-input"]
 crossed = pd.crosstab(selector.labels_, longer.labels_)
@@ -270,14 +278,16 @@ figure(f"Every candidate's smooth score. {setting}.")
 
 # %% [markdown]
 # Check that the star is not at the largest $K$ that you tried, and see how many other dots come
-# near its line. [The experiment on real data](real.ipynb#how-to-read-a-score-path) explains the other marks.
+# near its line. [The experiment on real data](real.ipynb#how-to-read-a-score-path)
+# explains the other marks.
 
 # %%
 plots.pairs(X, selector.labels_, selector.params_, columns=range(min(X.shape[1], 6)))
 figure(f"The chosen clusters, in at most the first six columns. {setting}.")
 
 # %% [markdown]
-# Each cluster should fill its ellipse, and stand apart from the others in at least one panel.
+# In a panel of two columns, each cluster should fill its ellipse. It should also stand apart from
+# any other cluster in at least one panel.
 # Curved or very lopsided clouds are a sign that
 # [the score does not suit the data](your_clusterer.ipynb#what-the-score-cannot-rank). The clusters'
 # means help to name them.
