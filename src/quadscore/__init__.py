@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from quadscore.resampled_scores import bootstrap_score, cross_validated_score
     from quadscore.scores import ClusterParams, hard_score, smooth_score
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 __all__ = [
     "AutoCluster",
     "Choice",
