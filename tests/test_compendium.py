@@ -87,50 +87,57 @@ def test_lqs_and_the_rivals_verify():
     assert study.verify(settings, ROOT / "results", n_units=1, n_rows=3) > 0
 
 
-def test_the_readme_repeats_the_tests_of_lqs():
-    readme = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
-    names = ["LQS", "BQS"]
-    fits = study.load(study.Simulated(criteria=names), ROOT / "results")
-    new = leads.overall(further_tables.ari_of(fits, names).query("replicate >= 20"))
-    assert f"LQS − BQS is {with_error(new['LQS'] - new['BQS'])}" in readme
-    ari = further_tables.ari_of(study.load(study.Fresh(criteria=names), ROOT / "results"), names)
-    assert f"{len(ari)} fresh public tables it is {with_error(ari['LQS'] - ari['BQS'])}" in readme
+def read_as_one_line(page):
+    return " ".join((ROOT / page).read_text(encoding="utf-8").split())
 
 
-def test_the_readme_repeats_the_scorecard():
-    stored = {name: study.load(kind(), ROOT / "results") for name, kind in study.STUDIES.items()}
-    readme = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
-    ari = leads.by_replicate(summary.picks(stored["simulated"]))
+def ari_of(settings, names):
+    return further_tables.ari_of(study.load(settings, ROOT / "results"), names)
+
+
+def test_the_readme_and_the_first_page_give_one_verdict():
+    verdict = re.search(r"\*\*The paper's simulation.*?needs 101\.", read_as_one_line("README.md"))
+    assert verdict[0] in read_as_one_line("book/index.md")
+
+
+def test_the_readme_repeats_the_simulation():
+    ari = leads.by_replicate(summary.picks(study.load(study.Simulated(), ROOT / "results")))
     lead = ari["BQS"] - ari["ICL"]
     assert ari.drop(columns=list(summary.BENCHMARKS)).mean().idxmax() == "BQS"
-    assert f"best mean ARI: {ari['BQS'].mean():.2f} here" in readme
-    assert f"over ICL is {with_error(leads.overall(lead))}" in readme
-    assert f"it is {with_error(leads.overall(lead.drop('flower2', level='data')))}" in readme
-    reseeded = study.load(study.Reseeded(), ROOT / "results")
-    ari = leads.by_table(leads.by_replicate(summary.picks(reseeded)))
-    for lead in leads.both_olives(ari["BQS"] - ari["BIC"]).values():
-        assert f"by {with_error(lead)} if" in readme
-    assert f"{sum(t.attrs['cpu_seconds'] for t in stored.values()) / 3600:.1f} CPU hours" in readme
+    assert compare(leads.overall(lead.drop("flower2", level="data"))).outcome != "for"
+    names = ["LQS", "BQS"]
+    new = leads.overall(ari_of(study.Simulated(criteria=names), names).query("replicate >= 20"))
+    cells = with_error(leads.overall(lead)), with_error(new["LQS"] - new["BQS"])
+    assert "300 rows | {} | {} |".format(*cells) in read_as_one_line("README.md")
 
 
-def test_the_readme_repeats_the_further_studies():
-    readme = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
-    ari = further_tables.ari_of(study.load(study.Sizes(), ROOT / "results"), ["BQS", "ICL"])
-    at = further_tables.lead_by_size(ari["BQS"] - ari["ICL"])
-    assert f"{at[1000]} with 1,000 rows, but {at[100]} with 100." in readme
-
+def test_the_readme_repeats_the_public_tables():
     tables = study.Tables()
-    ari = further_tables.ari_of(study.load(tables, ROOT / "results"), tables.criteria)
-    lead = with_error(ari["BQS"] - ari["ICL"])
-    assert f"Over {len(ari)} public tables the two tie: BQS − ICL is {lead}" in readme
-    assert all(compare(ari[name] - ari["BQS"])[2] != "for" for name in ari)
+    ari = ari_of(tables, tables.criteria)
+    assert all(compare(ari[name] - ari["BQS"]).outcome != "for" for name in ari)
+    assert compare(ari["BQS"] - ari["ICL"]).outcome == "tie"
+    fresh = ari_of(study.Fresh(criteria=["LQS", "BQS"]), ["LQS", "BQS"])
+    cells = with_error(ari["BQS"] - ari["ICL"]), with_error(fresh["LQS"] - fresh["BQS"])
+    row = f"{len(ari)} for the first figure, and {len(fresh)} others for the second"
+    assert "{} | {} | {} |".format(row, *cells) in read_as_one_line("README.md")
 
 
-def test_the_readme_repeats_the_comparison_with_r():
-    readme = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
-    page = (ROOT / "notebooks/software.ipynb").read_text(encoding="utf-8")
-    tally = re.search(r"same \$K\$ on (\d+) of the (\d+) data sets", page)
-    assert "our number of clusters on {} of {} small data sets".format(*tally.groups()) in readme
+def test_bqs_leads_icl_from_300_rows_as_the_verdict_says():
+    ari = ari_of(study.Sizes(), ["BQS", "ICL"])
+    by_size = (ari["BQS"] - ari["ICL"]).groupby("n_samples")
+    leading = [n for n, lead in by_size if compare(leads.overall(lead)).outcome == "for"]
+    assert leading == [300, 1000]
+
+
+def test_the_readmes_examples_run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    method, tool = re.findall(r"```python\n(.*?)```", readme, re.S)
+    names = {}
+    exec(method.replace("range(1, 6)", "range(1, 6), n_resamples=2"), names)
+    assert f"for {len(names['choice'].results)} candidates" in method
+    exec(tool, names)
+    assert set(names["labels"]) == {0, 1, 2, 3} and (tmp_path / "report.html").exists()
 
 
 def test_the_readme_repeats_the_study_of_autocluster():
