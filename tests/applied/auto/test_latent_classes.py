@@ -86,6 +86,8 @@ def test_unrelated_categories_as_dummies_stay_whole():
     assert "'a_0' to 'a_3', 'b_0' to 'b_3'" in guesses(auto)
     assert fit(frame.drop(columns=["a_0", "b_0"])).n_clusters_ == 1
     assert fit(frame, literal="all").n_clusters_ > 1
+    frame.loc[0, "a_0"] = 1  # This slip gives the row two levels.
+    assert fit(frame).n_clusters_ == 1
 
 
 @pytest.mark.parametrize("drop_first", [False, True])

@@ -99,22 +99,23 @@ class ItemTable:
         return self._answers(given, self.scaling.apply(self.rows.preparation.apply(given)))
 
     @cached_property
-    def _distinct(self) -> tuple[Array, Array]:
-        """The positions of the table's distinct rows, and how many rows each stands for.
-
-        A table with very many is thinned.
-        """
+    def _everyone(self) -> Everyone:
+        """The table's distinct rows. If there are very many, they are thinned."""
         rows = self.rows
         first, which = distinct_rows(rows.table)
         counts = np.zeros(len(rows.table))
         counts[first] = np.bincount(which, rows.weights)
         positions, counts = weighted_positions(rows, counts)
-        return positions, counts[positions]
+        return Everyone(positions, counts[positions], self.answers_at(positions))
 
     def near(self, clustering: Clustering) -> Everyone:
         """Return all the rows but those that are far from every class, which should move none."""
-        positions, counts = self._distinct
+        positions, counts, _ = self._everyone
+        if np.isinf(clustering.allowance):
+            return self._everyone
         is_near = ~clustering.is_far(self.rows.table[positions])
+        if is_near.all():
+            return self._everyone
         return Everyone(positions[is_near], counts[is_near], self.answers_at(positions[is_near]))
 
     def points(self) -> list[Array]:

@@ -28,11 +28,11 @@ VARIANCE_PRIOR_ROWS = 10.0
 # It also adds this share of a column's variance to every class's, so that a pile of equal values
 # cannot outweigh all the items.
 VARIANCE_FLOOR = 0.1
-# EM stops when a round adds less than this to the mean log-likelihood. They are enough to vote on a
-# fit, to tell which start leads highest, and to report a fit.
-ROUGH = 1e-4
-CLOSE = 1e-6
-EXACT = 1e-9
+# EM stops when a step adds less than this to the log-likelihood, for each row and column. They are
+# enough to vote on a fit, to tell which start leads highest, and to report a fit.
+ROUGH = 2e-5
+CLOSE = 5e-7
+EXACT = 2e-10
 # It gives up after this many rounds, or on a large table after about a second's multiplications.
 _MOST_ROUNDS = 1000
 _MOST_WORK = 3e8
@@ -59,6 +59,8 @@ class Answers:
     features : array of shape (n, sum(n_levels) + 3 p)
         An indicator of each level. Then, for the numeric columns, indicators of the values that
         are known, those values, and their squares.
+    n_columns : int
+        The number of items and numeric columns.
     """
 
     def __init__(self, levels: Array, n_levels: Sequence[int], Z: Array) -> None:
@@ -69,6 +71,7 @@ class Answers:
         indicators[rows, self.first_levels[items] + levels[rows, items]] = 1.0
         values = np.nan_to_num(Z)
         self.features = np.hstack([indicators, ~np.isnan(Z), values, values**2])
+        self.n_columns = levels.shape[1] + Z.shape[1]
         self._n_indicators = indicators.shape[1]
         self._n_numeric = Z.shape[1]
 
@@ -239,6 +242,7 @@ def _climb(
     counts = np.bincount(which, row_weights)
     features = answers.features[first[counts > 0]]
     counts = counts[counts > 0]
+    least_gain = tolerance * counts.sum() * answers.n_columns
 
     def step(memberships: Array) -> tuple[Fit, Array]:
         weighted = memberships * counts
@@ -251,7 +255,7 @@ def _climb(
     for _ in range(min(affordable, _MOST_ROUNDS)):
         earlier, between = step(memberships)
         later, after = step(between)
-        if abs(later.log_likelihood - earlier.log_likelihood) < tolerance * counts.sum():
+        if abs(later.log_likelihood - earlier.log_likelihood) < least_gain:
             return later._replace(has_converged=True)
         leapt, landing = step(_leap(memberships, between, after))
         memberships = landing if leapt.log_likelihood > later.log_likelihood else after

@@ -10,16 +10,17 @@ import pandas as pd
 
 from quadscore._support.checks import Array
 from quadscore._support.words import listed
-from quadscore.applied.notes import Message, Note
+from quadscore.applied.notes import Note
 from quadscore.applied.preparation.checks import column_names
 from quadscore.applied.preparation.columns import Columns
+from quadscore.applied.preparation.guesses import guess
 from quadscore.applied.preparation.steps import Rows
 
 # A table with no declared category needs this many yes-or-no columns to be a questionnaire, since
 # latent classes cannot be identified from fewer.
 FEWEST_ITEMS = 3
-# Columns of zeros and ones spell one category if no row has two ones in them, although chance
-# would put this many pairs of ones together. It has then missed with odds of 20,000 to 1.
+# Columns of zeros and ones spell one category if at most one row has two ones in them, where chance
+# would put this many pairs of ones together. It falls so far short once in 2,000 times.
 MISSED_OVERLAPS = 10
 # Two items nearly repeat each other if the share of its variance that one explains in the other is
 # larger, by this much, than any third item explains in either.
@@ -67,18 +68,18 @@ def _is_dummy(rows: Rows, column: int) -> bool:
 
 
 def _exclusive_runs(rows: Rows, columns: Array) -> list[Array]:
-    """Cut the columns into runs of neighbouring dummies, in which no row has two ones."""
+    """Cut the columns into runs of neighbouring dummies, in which at most one row has two ones."""
     runs: list[list[int]] = []
-    taken = None  # Which rows have a one in the last run, if that is a run of dummies.
+    n_ones = None  # Each row's ones in the last run, if that is a run of dummies.
     for column in columns.tolist():
-        ones = rows.table[rows.positions, column] == 1
+        ones = (rows.table[rows.positions, column] == 1).astype(int)
         is_dummy = _is_dummy(rows, column)
-        if is_dummy and taken is not None and not (taken & ones).any():
+        if is_dummy and n_ones is not None and np.count_nonzero(n_ones + ones > 1) <= 1:
             runs[-1].append(column)
-            taken |= ones
+            n_ones += ones
         else:
             runs.append([column])
-            taken = ones if is_dummy else None
+            n_ones = ones if is_dummy else None
     return [np.array(run) for run in runs]
 
 
@@ -167,7 +168,7 @@ def _notes_on_dummies(rows: Rows, questions: Sequence[Array]) -> list[Note]:
     names = listed([_name(rows, question) for question in dummies])
     fact = f"columns that exclude each other were taken as the dummies of one category: {names}"
     literal = rows.argument("literal", [question[0] for question in dummies])
-    return [Note("guess", fact, Message("if they are separate questions, pass ", literal))]
+    return [guess(fact, "if they are separate questions", literal)]
 
 
 def _notes_on_repeats(rows: Rows, pairs: Sequence[tuple[Array, Array]]) -> list[Note]:
@@ -179,7 +180,7 @@ def _notes_on_repeats(rows: Rows, pairs: Sequence[tuple[Array, Array]]) -> list[
         f"such pair was left out: {names}"
     )
     literal = rows.argument("literal", [repeat[0] for _, repeat in pairs])
-    return [Note("guess", fact, Message("to keep both, pass ", literal))]
+    return [guess(fact, "to keep both", literal)]
 
 
 def set_apart(rows: Rows) -> Rows:
