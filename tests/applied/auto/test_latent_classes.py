@@ -79,6 +79,13 @@ def test_classes_that_lie_far_apart_are_neither_repeats_nor_a_scale():
     assert not guesses(auto)
 
 
+def test_bands_of_a_long_steep_scale_are_still_weak():
+    rng = np.random.default_rng(0)
+    leanings = 4 * rng.normal(size=(400, 1)) + rng.normal(size=(400, 60))
+    auto = fit(pd.DataFrame((leanings > rng.normal(0, 0.7, 60)).astype(int)))
+    assert auto.verdict_ == "weak" and "One scale" in auto.reason_
+
+
 def test_unrelated_categories_as_dummies_stay_whole():
     frame = pd.read_csv(DATA / "onehot.csv")
     auto = fit(frame)

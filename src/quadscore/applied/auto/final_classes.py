@@ -21,6 +21,8 @@ from quadscore.thresholds import FEW_ROWS, SMALLEST_GROUP
 
 # Besides the search's own fit, EM starts this many times from a random row for each class.
 RANDOM_STARTS = 10
+# With more doubt than this in its rows, a small class may be just the tail of a large one.
+RARE_DOUBT = 0.02
 
 
 def _random_fits(
@@ -89,7 +91,7 @@ def _is_apart(answers: Answers, counts: Array, classes: LatentClasses) -> bool:
     doubt = latent.doubt(np.array([is_last, 1 - is_last]), counts)
     of_others = np.average(classes.probabilities[:-1], axis=0, weights=classes.weights[:-1])
     shared = np.minimum(classes.probabilities[-1], of_others).sum() / len(answers.n_levels)
-    return bool(doubt < latent.SURE and shared < 0.5)
+    return bool(doubt < RARE_DOUBT and shared < 0.5)
 
 
 def _with_one_more(answers: Answers, counts: Array, classes: LatentClasses) -> LatentClasses | None:

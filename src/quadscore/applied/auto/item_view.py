@@ -53,6 +53,9 @@ RELATED_DEVIATIONS = 3.5
 # Classes must predict a row's answers better than one latent scale does, by this much in the log
 # probability, to be more than weak. On answers drawn from one scale they seldom lead by half of it.
 LEAD_OVER_A_SCALE = 0.02
+# A steep scale can mimic classes that lie far apart, but its bands have rows between them. Even with
+# sixty sharp items, their doubt is several times this.
+NO_DOUBT = 0.001
 _ONE_SCALE = (
     "One scale, along which rows differ only by degree, predicts the answers about as well as "
     "any classes do. The clusters may be just bands of it; consider a total score in their place."
@@ -261,9 +264,8 @@ def polls(rows: Rows, counts: Sequence[int], logarithms: bool = True) -> list[Po
     n_classes = np.array([candidate.n_classes for candidate in candidates])
     scores = _charged(np.array([candidate.likelihood for candidate in candidates]), n_classes)
     item_likelihoods = [candidate.item_likelihood for candidate in candidates]
-    # A steep scale can mimic classes that lie far apart, but its bands have rows between them.
     best = candidates[scores.argmax()]
-    is_sure = best.n_classes > 1 and best.doubt < latent.SURE
+    is_sure = best.n_classes > 1 and best.doubt < NO_DOUBT
     caveat = None
     if are_related and stands_alone(rows) and not is_sure:
         of_a_scale = _likelihood_of_a_scale(answers, resamples, components[:, 0])

@@ -38,8 +38,6 @@ _MOST_ROUNDS = 1000
 _MOST_WORK = 3e8
 # This keeps every weight, probability and variance positive, as a model file needs them to be.
 _TRACE = 1e-6
-# With less `doubt` than this, hardly a row lies between the classes.
-SURE = 0.02
 
 
 class Answers:
