@@ -53,8 +53,8 @@ RELATED_DEVIATIONS = 3.5
 # Classes must predict a row's answers better than one latent scale does, by this much in the log
 # probability, to be more than weak. On answers drawn from one scale they seldom lead by half of it.
 LEAD_OVER_A_SCALE = 0.02
-# A steep scale can mimic classes that lie far apart, but its bands have rows between them. Even with
-# sixty sharp items, their doubt is several times this.
+# A steep scale can mimic classes that lie far apart, but its bands have rows between them. Even
+# with sixty sharp items, their doubt is several times this.
 NO_DOUBT = 0.001
 _ONE_SCALE = (
     "One scale, along which rows differ only by degree, predicts the answers about as well as "
