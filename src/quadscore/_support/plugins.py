@@ -19,8 +19,16 @@ class PluginError(ValueError):
 class Plugin(str):
     """The name of one of the user's own things, which carries the thing along.
 
-    It can stand wherever a built-in name does. A study gives it a `fingerprint`, which changes
-    whenever the thing is edited.
+    It is a string because a study's settings are tuples of names, which programs read, and give
+    back to `dataclasses.replace`. So it can stand wherever a built-in name does. It compares as
+    its name alone, and `str` leaves the thing behind.
+
+    Attributes
+    ----------
+    thing : object
+        The function, estimator or table.
+    fingerprint : Fingerprint or None
+        What the thing was when a study was made. It changes whenever the thing is edited.
     """
 
     thing: Any
