@@ -35,8 +35,7 @@ from quadscore.study.book import parameters
 
 ROOT = Path(__file__).resolve().parent.parent
 NOTEBOOKS = ROOT / "notebooks"
-# The book's first page and the README show the figures of the cells with these tags.
-PICTURES = {"cover": ROOT / "book/idea.png", "verdict": ROOT / "book/verdict.png"}
+VERDICT = ROOT / "book/verdict.png"  # The first page shows the figure that is tagged `verdict`.
 KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 LONGEST_FOLDER_NAME = 120
 # Only these chapters are about the tool for tables. The others must run without it.
@@ -234,12 +233,12 @@ def fold_parameters(notebook):
             cell.metadata["tags"] = [*tags_of(cell), "hide-input"]
 
 
-def save_pictures(notebook):
+def save_verdict(notebook):
     for cell in notebook.cells:
-        for tag in PICTURES.keys() & tags_of(cell):
+        if "verdict" in tags_of(cell):
             shown = [output.get("data", {}) for output in cell.outputs]
             (image,) = (data["image/png"] for data in shown if "image/png" in data)
-            PICTURES[tag].write_bytes(base64.b64decode(image))
+            VERDICT.write_bytes(base64.b64decode(image))
 
 
 def execute(chapter, settings, folder, results=None, block_applied=False):
@@ -259,7 +258,7 @@ def execute(chapter, settings, folder, results=None, block_applied=False):
     with atomic_write(target) as stream:
         stream.write(f"{nbformat.writes(executed)}\n".encode())
     if not is_rerun:
-        save_pictures(executed)
+        save_verdict(executed)
     return target
 
 

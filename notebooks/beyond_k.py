@@ -101,7 +101,7 @@ lowest = with_species.index[with_species == with_species.min()]
 highest = with_species.index[with_species == with_species.max()]
 is_as_printed = (with_species - pd.Series(iris_partitions.PAPER_AGREEMENTS)).abs() < 0.05
 say(f"""
-The column called truth compares each method with the species. Although K is fixed, it runs from
+The column called truth compares each method with the species. Although K is fixed, the agreement runs from
 {with_species.min():.1f}% for {listing(lowest)} to {with_species.max():.1f}% for {listing(highest)}.
 """)
 conclude(
@@ -195,8 +195,8 @@ conclude(
 )
 
 # %% [markdown]
-# How rare is a poor start? We fit each mixture many more times. Each time we pick $K$ rows at random,
-# and start from the partition that gives every row to the nearest of them.
+# How rare is a poor start? We fit each mixture from random starts. For each, we pick $K$ rows at random,
+# and give every row to the nearest of them.
 
 # %%
 reached = {
@@ -276,7 +276,8 @@ conclude(
 # :::{admonition} Solution
 # :class: solution dropdown
 #
-# The bound sees only the measurements. We print the agreement beside it, to mark its answer.
+# The bound sees only the measurements. We print the agreement beside it, to mark its answer. A
+# bound of minus infinity means that a candidate fails too often, and is ruled out.
 # :::
 
 # %% tags=["solution"]

@@ -181,7 +181,9 @@ moving.show(
 for process in heights:
     hard_split = boundary.exact_split(process, "hard")
     smooth_split = boundary.exact_split(process, "smooth")
-    say(f"On {process}, they disagree from d = {hard_split:.2f} to d = {smooth_split:.2f}.")
+    say(
+        f"On {process}, the two scores disagree from d = {hard_split:.2f} to d = {smooth_split:.2f}."
+    )
 
 # %% [markdown]
 # ## The population scores are integrals

@@ -171,7 +171,7 @@ samples = [X[drawn] for drawn, _ in BootstrapSplit(n_resamples, seed).split(X)]
 winner, bounds = choose(candidates, samples, X)
 print(winner)
 
-# %% tags=["hide-input", "cover"]
+# %% tags=["hide-input"]
 methods = ["k-means", "mixture"]
 names = pd.MultiIndex.from_product([methods, Ks])
 candidate_named = dict(zip(names, candidates, strict=True))

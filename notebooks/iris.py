@@ -193,14 +193,14 @@ conclude(
 
 # %%
 firmness = choice.firmness()
-print(firmness.round(2).to_dict())
+print(firmness.round(3).to_dict())
 
 # %% tags=["remove-input"]
 say(firmness_in_words(firmness, n_resamples))
 
 # %% [markdown]
-# The reverse does not follow. The redraws centre on this run's own lead, so if that lead was lucky,
-# they share the luck. Only other seeds can show it. We run the two leaders with twenty seeds, and note
+# A winner that seldom loses may still be in a tie. The redraws centre on this run's own lead, so if that
+# lead was lucky, they share the luck. Only other seeds can show it. We run the two leaders with twenty seeds, and note
 # each run's lead and its firmness.
 
 # %%
@@ -239,9 +239,10 @@ if runs["K"].nunique() == 1:
 else:
     say(f"The seed matters. Of the {len(runs)} runs, {tally(runs['K'])}.")
     own_firmness = firmness.get(choice.n_clusters, 0.0)
-    if own_firmness >= 0.9:
+    share_that_agree = (runs["K"] == choice.n_clusters).mean()
+    if own_firmness >= 0.9 and share_that_agree < 0.8:
         say(
-            f"So our own run's firmness of {own_firmness:.2f} made its choice look safer than it is."
+            f"So our own run's firmness of {own_firmness:.3f} made its choice look safer than it is."
         )
 if runs["lead"].notna().any():
     say(f"""

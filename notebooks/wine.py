@@ -136,7 +136,7 @@ if len(leaders) > 1:
 
 # %%
 firmness = choice.firmness()
-print(firmness.round(2).to_dict())
+print(firmness.round(3).to_dict())
 
 # %% tags=["remove-input"]
 say(firmness_in_words(firmness, n_resamples))

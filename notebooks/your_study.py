@@ -179,8 +179,6 @@ def show_leads(others):
 
 def verdict(row):
     opening = f"On {TITLES[row.data]}, `{ours}`"
-    if not has_errors:
-        return f"{opening} cannot be judged from one replicate."
     if abs(row.lead) <= 2 * row.error:
         return f"{opening} and `{baseline}` are within two standard errors, which is a tie."
     side = "ahead of" if row.lead > 0 else "behind"
@@ -191,7 +189,10 @@ if can_compare:
     others = leads[leads["criterion"].isin(methods) & (leads["criterion"] != baseline)]
     show_leads(others)
     ours_leads = others[others["criterion"] == ours]
-    say(" ".join(verdict(row) for row in ours_leads.itertuples()))
+    if has_errors:
+        say(" ".join(verdict(row) for row in ours_leads.itertuples()))
+    else:
+        say("One replicate gives no standard error, so none of these differences can be judged.")
     if 1 < n_replicates < 20:
         say(f"With only {n_replicates} replicates, these errors are themselves uncertain.")
 else:
@@ -237,12 +238,11 @@ names = {
     "ari": "mean ARI",
     "ari_error": "error of the ARI",
 }
-table(
-    ranks.set_index("criterion")[list(names)].rename(columns=names),
-    "your-study-ranks",
-    """The highest ARI on a sample has rank 1. The means are over the distances, and their standard
-    errors come from the spread between those.""",
-)
+by_method = ranks.set_index("criterion")[list(names)].dropna(axis="columns", how="all")
+caption = "The methods over the whole sweep. The highest ARI on a sample has rank 1."
+if "rank_error" in by_method:
+    caption += " The standard errors come from the spread between the distances."
+table(by_method.rename(columns=names), "your-study-ranks", caption)
 
 # %% [markdown]
 # ## For a paper

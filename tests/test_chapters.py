@@ -217,7 +217,7 @@ def test_what_iris_says_of_its_firmness_agrees_with_the_seeds_that_it_shows(
     assert set(winners) == {2, 3}
     assert f"K = 2 wins {winners.count(2)} and K = 3 wins {winners.count(3)}." in said
     assert "another seed could differ" in said
-    assert f"firmness of {firmness[K]:.2f} made its choice look safer than it is" in said
+    assert f"firmness of {firmness[K]:.3f} made its choice look safer than it is" in said
     assert not re.search("little doubt|is firm|all 20 seeds", said)
 
 
@@ -287,11 +287,8 @@ def test_a_stale_record_stops_the_book_and_is_not_written(execute, tmp_path, mon
     assert json.loads(wanted) == {"n_samples": 300, "seed": 0}
 
 
-def test_each_picture_is_the_figure_of_its_tagged_cell(execute):
+def test_the_first_pages_picture_is_the_figure_of_its_chapter(execute):
     notebooks = [nbformat.read(ROOT / f"notebooks/{chapter}.ipynb", 4) for chapter in CHAPTERS]
     cells = [cell for notebook in notebooks for cell in notebook.cells]
-    for tag, path in execute.PICTURES.items():
-        tagged = [cell for cell in cells if tag in execute.tags_of(cell)]
-        assert len(tagged) == path.exists()
-        for cell in tagged:
-            assert base64.b64encode(path.read_bytes()).decode() in str(cell.outputs)
+    (cell,) = (cell for cell in cells if "verdict" in execute.tags_of(cell))
+    assert base64.b64encode(execute.VERDICT.read_bytes()).decode() in str(cell.outputs)

@@ -20,7 +20,7 @@ _FIRM_FROM = 0.95
 # Fewer resamples than this may well hold none of a candidate's rare bad fits.
 _FEW_RESAMPLES = 30
 _NO_TIE_SEEN = (
-    "So this run shows no tie. The redraws share its luck, though, so another seed could differ."
+    "So the redraws show no tie. They share this run's luck, though, so another seed could differ."
 )
 
 

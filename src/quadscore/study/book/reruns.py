@@ -169,9 +169,10 @@ def stored(study: Study, results: str | Path, new_results: str | Path) -> pd.Dat
     if n_missing:
         echo = _Echo()
         caveat = ", and longer if your own code is slow" if study.plugins() else ""
+        lacking = f"{n_missing} of the {n_units} units" if n_units > 1 else "the only unit"
         echo.write(
-            f"{results} lacks {n_missing} of the {n_units} units of the {study.name} study with "
-            f"these parameters. Computing them into {new_results} should take "
+            f"{results} lacks {lacking} of the {study.name} study with these parameters. "
+            f"Completing the study in {new_results} should take "
             f"{_time_for_missing(study, new_results)} on idle cores{caveat}. A stopped run "
             "resumes.\n"
         )
