@@ -11,7 +11,6 @@ LONELY = 3.0
 # Equal rows are copies, not chance, if the values leave this many places for each distinct row.
 COPY_ROOM = 200
 COPY_SLACK = 3  # a row repeated more than this many times as often as is usual keeps its excess
-COPIES_NOTED = 0.05  # a smaller share of copies is not worth a note
 
 # Tied values
 TIED_ROWS = 3  # a column is heavily tied when it has this many rows to a value
@@ -59,24 +58,21 @@ TAIL_STEPS = 1.5
 
 # AutoCluster on long tables
 AUTO_ROWS = 2000  # the vote's subsample; smaller groups than it shows are peeled off a larger one
-PEEL_STEPS = 6  # of moving rows into a guess or out of it
 RARE_GAP = 1.0  # deviations of a usual cluster; a chance clump in a tail has no such gap around it
-WIDEST_RARE = 2.0  # times the usual spread of a cluster; wider rows are scattered strays
 
 # AutoCluster's views. From here on, the constants were tuned on the tables that the chapter
-# "Beyond the paper" describes.
+# "How AutoCluster chooses" describes.
 # A view has this many principal components, and the short view has that many. Full covariances in
 # more would cost much and gain nothing. A short table gets a component for every few rows.
 DEPTH = 8
 SHORT_DEPTH = 3
 ROWS_PER_AXIS = 4
-FALSE_LINK = 0.01  # the chance that a test takes pure noise for a link between columns
-# A column has two peaks if a window of this share of its sorted values is wider, by this many
-# standard errors, than one on each side of it. The errors grow by this much with the logarithm of
-# the number of columns, so that about one table of flat columns in a hundred passes by chance.
+FALSE_LINK = 0.01  # the level of every test, such as that for a link between two columns
+# A column has two peaks if a window of this share of its sorted values is wider than one on each
+# side of it. The three windows are picked from many, so that test needs this many more standard
+# errors than its level alone would ask.
 VALLEY_WINDOW = 1 / 15
-VALLEY_ERRORS = 5.6
-VALLEY_GROWTH = 0.3
+VALLEY_ERRORS = 3.2
 # The neighbours' metric is learnt from this many neighbours of each row. They are found afresh in
 # each round: first to weigh the columns, and then to weigh every direction.
 NEIGHBOURS = 10
@@ -94,23 +90,20 @@ AUTO_START_ROWS = 1000  # Ward's start costs the square of its rows, and EM then
 PASS_WORK = 0.6  # the main pass's usual share of the time, from which the time left is estimated
 OUT_OF_BAG = 0.5  # the weight in a score of the rows that a resample left out, against all rows
 # Every number of clusters up to this is tried. So are the ladder's first rungs, unless a split wins
-# clearly and every view scores best with fewer than MANY_CLUSTERS. The other rungs, and the numbers
+# clearly and every view scores best with fewer than this. The other rungs, and the numbers
 # between them, are tried only near a winner.
 USUAL_CLUSTERS = 10
-MANY_CLUSTERS = 7
 LADDER = (12, 15, 19, 24, 30, 38, 48, 60, 78, 100)
 FIRST_RUNGS = 5
-# A background of strays is this many times as wide as the clusters that it covers, within this
-# many of its deviations, and holds less than this share of the rows.
+# A background of strays is this many times as wide as the clusters that it covers, and holds less
+# than this share of the rows.
 BACKGROUND_WIDTH = 3.0
-BACKGROUND_REACH = 3.0
 BACKGROUND_SHARE = 0.15
 
 # AutoCluster's cut
 BLIND_CUTS = 40  # the random planes whose mean cut is the unit
-# Each row is linked to between this many neighbours and that many: the fewest for which a blind
-# border has a cut of BLIND_SHARE.
-FEWEST_LINKS = 4
+# Each row is linked to at most this many neighbours: the fewest for which a blind border
+# has a cut of BLIND_SHARE.
 MOST_LINKS = 30
 BLIND_SHARE = 0.12
 ROWS_PER_LINK = 3  # but a partition is judged on at most one link for this many rows in a cluster
@@ -119,28 +112,27 @@ CUT_FLOOR = 0.02  # keeps the unit from vanishing where even a blind border part
 # AutoCluster's vote. `benchmarks/tuning.py` cross-validates these weights.
 FAVOURED = 2.5  # a vote weighs 1 / e as much for every so many places down its view's ranking
 STABILITY = 2.0  # it is multiplied by this power of the voter's mean ARI with its resampled fits
-CUT = 0.9  # what the cut takes from the agreement
 SEED_NOISE = 0.02  # about how much another seed moves a support
-# A split beats one group if support + GAIN * gain - GAP * cut passes BAR, which is set to leave
-# about nine in ten generated single groups whole.
-GAIN = 4.0
-GAP = 0.3  # candidates agree on how to slice a flat group, and only the cut speaks against that
-BAR = 0.02
+# A split beats one group if support + GAIN * gain passes BAR, which is set to leave about nine
+# in ten generated single groups whole.
+GAIN = 6.0
+BAR = 0.05
 MOST_GAIN = 0.04  # a skewed single group can gain much from a split, so more counts for nothing
+
+# AutoCluster's trust in a Gaussian mixture
+BIC_LEAD = 10  # over every mixture with fewer clusters; Kass and Raftery call that very strong
+ROWS_PER_PARAMETER = 5  # with fewer, a mixture bends to the rows, and passes any test of its fit
+TWO_PEAKS = 2.0  # deviations; two like Gaussians that are closer than this make a single peak
 
 # AutoCluster's verdict
 # Each word needs this much support, and this distance from the bar.
 CLEAR = 0.55
-CLEAR_MARGIN = 0.6
-LIKELY = 0.3
-LIKELY_MARGIN = 0.2
+LIKELY = 0.25
 # A thicker border may be a chance gap, which every seed would find. Such gaps are deeper in few
 # rows, so below this many rows the limit falls in proportion.
 CLEAR_CUT = 0.25
 CLEAR_ROWS = 250
-THICK_CUT = 0.3  # if a weak answer's cut is larger, its borders are named as the reason
 SAME = 0.9  # the ARI from which two partitions are one answer
 DIFFERENT = 0.8  # the ARI below which they are two
 READINGS = 3  # the most other readings to show
-READING_SHARE = 0.3  # the least share of the answer's support that another reading needs
 MATTERS = 0.03  # a column matters if the clusters explain this share of its variance

@@ -38,7 +38,8 @@ ABLATIONS = {
     "no plain_view": replace(_UNCHECKED, plain_view=False),
     "no short_view": replace(_UNCHECKED, short_view=False),
     "no stability": replace(_UNCHECKED, stability=0),
-    "no cut": replace(_UNCHECKED, cut=0, gap=0),
+    "no cut": replace(_UNCHECKED, cut=False),
+    "no likelihood": replace(_UNCHECKED, likelihood=False),
     "no one_group": replace(_UNCHECKED, bar=-np.inf),
 }
 COMPARED = 3  # the samples of each design or kind that every method gets

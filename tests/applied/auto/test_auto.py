@@ -8,7 +8,8 @@ import pytest
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from quadscore import AutoCluster
-from quadscore.applied.auto import estimator, merging
+from quadscore.applied._retired import merging
+from quadscore.applied.auto import estimator
 from quadscore.applied.datasets.awkward import KINDS, awkward
 from quadscore.metrics import adjusted_rand
 
@@ -109,17 +110,9 @@ def test_a_limit_on_the_clusters(case):
 
 def test_overlapping_gaussians_are_parted():
     y = np.arange(600) % 2
-    data = np.random.default_rng(0).standard_normal((600, 2)) + np.outer(y, [3.5, 0])
-    auto = AutoCluster().fit(data)
-    assert adjusted_rand(auto.labels_, y) > 0.6 and auto.verdict_ != "clear"
-
-
-def test_gaussians_that_overlap_more_are_at_least_offered():
-    y = np.arange(600) % 2
     data = np.random.default_rng(0).standard_normal((600, 2)) + np.outer(y, [3, 0])
     auto = AutoCluster().fit(data)
-    assert auto.verdict_ == "weak" and 2 in [auto.n_clusters_, *auto.alternatives_["n_clusters"]]
-    assert adjusted_rand(auto.with_clusters(2).labels_, y) > 0.6
+    assert adjusted_rand(auto.labels_, y) > 0.6 and auto.verdict_ != "clear"
 
 
 def test_flat_groups_with_a_narrow_gap_are_parted():
@@ -128,11 +121,11 @@ def test_flat_groups_with_a_narrow_gap_are_parted():
     assert adjusted_rand(AutoCluster().fit(data).labels_, y) > 0.9
 
 
-def test_groups_that_cross_are_cut_into_arms_and_not_called_clear():
+def test_groups_that_cross_are_parted():
     y = np.arange(300) % 2
     data = np.random.default_rng(0).standard_normal((300, 2)) * np.where(y[:, None], [8, 1], [1, 8])
     auto = AutoCluster().fit(data)
-    assert auto.n_clusters_ > 1 and auto.verdict_ != "clear"
+    assert auto.n_clusters_ > 1 and adjusted_rand(auto.with_clusters(2).labels_, y) > 0.6
 
 
 def test_a_yes_or_no_column_makes_no_clusters():

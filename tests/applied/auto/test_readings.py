@@ -87,12 +87,10 @@ def test_an_answer_that_the_check_does_not_repeat_is_not_clear(monkeypatch):
     assert auto.verdict_ == "likely" and calls[0] != calls[1] and "did not confirm" in auto.reason_
 
 
-def test_groups_that_overlap_heavily_are_among_the_readings(case):
-    """The cut favours the thinnest of their borders, so the answer itself may join some."""
+def test_overlapping_groups_are_found(case):
     data, y = case("overlapping")
     auto = AutoCluster().fit(data)
-    assert auto.verdict_ != "clear" and 4 in [auto.n_clusters_, *auto.alternatives_["n_clusters"]]
-    assert adjusted_rand(auto.with_clusters(4).labels_, y) > 0.7
+    assert auto.n_clusters_ == 4 and adjusted_rand(auto.labels_, y) > 0.7
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -44,9 +44,7 @@ def test_groups_beside_150_columns_of_noise(noise):
 @pytest.mark.parametrize("noise", ["standard_normal", "random"])
 def test_noise_is_one_cluster(noise, shape, seed):
     X = getattr(np.random.default_rng(1000 + seed), noise)(shape)
-    auto = AutoCluster().fit(X)
-    is_one_flat_column = noise == "random" and shape[1] == 1  # which is sometimes split
-    assert auto.n_clusters_ == 1 or (is_one_flat_column and auto.verdict_ == "weak")
+    assert AutoCluster().fit(X).n_clusters_ == 1
 
 
 def test_a_column_with_two_peaks_counts_beside_linked_columns():

@@ -9,6 +9,7 @@ from scipy.stats import multivariate_normal
 
 from quadscore.applied.auto import neighbours, screening, views
 from quadscore.applied.auto.recipe import Recipe
+from quadscore.applied.auto.views import least_skewed
 from quadscore.applied.clustering.gaussians import drawn, partial_scores
 from quadscore.applied.preparation import Rows
 from quadscore.resampling import Seeds
@@ -111,3 +112,10 @@ def test_gaps_are_drawn_so_that_the_rows_follow_the_mixture():
     filled = drawn(np.where(rng.random(Z.shape) < 0.5, np.nan, Z), params, rng)
     assert filled.mean(axis=0) == pytest.approx(Z.mean(axis=0), abs=0.05)
     assert np.cov(filled.T) == pytest.approx(np.cov(Z.T), abs=0.15)
+
+
+def test_one_wild_cell_does_not_call_for_a_logarithm():
+    rng = np.random.default_rng(0)
+    X = np.column_stack([rng.normal(70, 10, (300, 10)), rng.lognormal(0, 0.6, 300)])
+    X[0] *= 10
+    assert least_skewed(X, np.zeros(11)).bent.tolist() == [False] * 10 + [True]

@@ -74,11 +74,23 @@ def test_a_view_whose_resamples_disagree_has_little_say():
     assert winning_count(lucky, lucky, poll([THIRDS])) == 3
 
 
-def test_a_thick_border_counts_twice_against_one_group():
+def test_a_thick_border_lowers_the_support_and_the_margin_alike():
     recipe = Recipe()
-    result = vote.Vote([poll([HALVES], cut=np.array([0.5]))], recipe)
-    assert result.support[0] == pytest.approx(1 - 0.5 * recipe.cut)
-    assert result.margin[0] == pytest.approx(result.support[0] - 0.5 * recipe.gap - recipe.bar)
+    result = vote.Vote([poll([HALVES], cut=np.array([0.3]))], recipe)
+    assert result.support[0] == pytest.approx(0.7)
+    assert result.margin[0] == pytest.approx(0.7 - recipe.bar)
+
+
+@pytest.mark.parametrize(("gain", "passes"), [(-0.01, False), (0.01, True)])
+def test_a_vote_that_needs_a_gain_takes_no_split_without_one(gain, passes):
+    result = vote.Vote([poll([HALVES], gain=gain)], Recipe(), needs_gain=True)
+    assert (result.margin[0] > 0) == passes
+
+
+def test_a_poll_with_no_say_neither_votes_nor_wins():
+    result = vote.Vote([poll([HALVES]), poll([THIRDS], weight=0.0)], Recipe())
+    assert result.agreement == pytest.approx([1, adjusted_rand(HALVES, THIRDS)])
+    assert result.eligible.tolist() == [True, False]
 
 
 def test_the_cut_can_decide():

@@ -6,14 +6,15 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import chdtri
 
 from quadscore._support.checks import Array
-from quadscore.applied.auto import peeling
+from quadscore.applied.auto import final_classes, peeling
 from quadscore.applied.auto.weighting import as_fitted
 from quadscore.applied.clustering import Clustering, tail_allowance
 from quadscore.applied.clustering.gaussians import partial_scores
 from quadscore.applied.preparation import Rows
-from quadscore.applied.thresholds import BACKGROUND_REACH, BACKGROUND_SHARE, BACKGROUND_WIDTH
+from quadscore.applied.thresholds import BACKGROUND_SHARE, BACKGROUND_WIDTH, FALSE_LINK
 from quadscore.scores import ClusterParams
 from quadscore.thresholds import FEW_ROWS
 
@@ -32,6 +33,11 @@ class Finished(NamedTuple):
 def nearest_clusters(clustering: Clustering, table: Array) -> Array:
     """Return each row's cluster, however far it lies. A row with no values gets cluster 0."""
     return replace(clustering, allowance=np.inf).predict(table).clip(min=0)
+
+
+def is_gaussian(clustering: Clustering, rows: Rows) -> bool:
+    """Return whether the clusters are Gaussians in the prepared columns, and nothing else."""
+    return clustering.preparation is rows.preparation and not clustering.items
 
 
 def _nearest_pieces(Z: Array, pieces: ClusterParams) -> Array:
@@ -57,7 +63,7 @@ def _is_background(pieces: ClusterParams) -> Array:
         is_narrow = BACKGROUND_WIDTH * widths < widths[k]
         if is_narrow.any():
             offsets = np.linalg.solve(roots[k], (pieces.means - pieces.means[k]).T)
-            is_inside = np.linalg.norm(offsets, axis=0) < BACKGROUND_REACH
+            is_inside = (offsets**2).sum(axis=0) < chdtri(len(offsets), FALSE_LINK)
             is_background[k] = pieces.weights[is_inside & is_narrow].sum() >= pieces.weights[k]
     return is_background
 
@@ -97,7 +103,7 @@ def _with_rare_groups(result: Finished, rows: Rows) -> Finished:
     for labels in result.repeats:
         resample = searched[rng.integers(n, size=n)]
         repeats.append(_nearest_pieces(voted, peeling.peel(voted, labels, resample, rows.seeds)))
-    scale = " on a log scale" if clustering.scaling.bent.any() else ""
+    scale = clustering.scaling.on_a_log_scale
     summary = f"Each cluster is a Gaussian{scale}, with its own volume, shape and direction."
     result = Finished(
         replace(clustering, summary=summary), result.labels, np.array(repeats), n_rare
@@ -105,13 +111,24 @@ def _with_rare_groups(result: Finished, rows: Rows) -> Finished:
     return _with_pieces(result, pieces, rows)
 
 
+def _with_rare_classes(result: Finished, rows: Rows) -> Finished:
+    clustering, repeats = final_classes.with_rare_classes(result.clustering, result.repeats, rows)
+    n_rare = clustering.n_clusters_ - result.clustering.n_clusters_
+    if not n_rare:
+        return result
+    labels = nearest_clusters(clustering, rows.table[rows.positions])
+    return Finished(clustering, labels, repeats, n_rare)
+
+
 def finish(clustering: Clustering, labels: Array, repeats: Array, rows: Rows) -> Finished:
-    """Correct the vote's choice, if its clusters are Gaussians in the prepared columns.
+    """Correct the vote's choice, if it has latent classes, or Gaussians in the prepared columns.
 
     A correction that would leave a cluster with no row of the table is not made.
     """
     voted = Finished(clustering, labels, repeats)
-    if clustering.items or clustering.preparation is not rows.preparation:
+    if clustering.items:
+        return _with_rare_classes(voted, rows)
+    if not is_gaussian(clustering, rows):
         return voted
     result = _with_rare_groups(_without_background(voted, rows), rows)
     if result is voted:

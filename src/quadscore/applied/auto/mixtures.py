@@ -46,6 +46,11 @@ def _candidates(K: int) -> list[Candidate]:
     return [Candidate.of(mixture) for mixture in mixtures]
 
 
+def candidates(counts: Sequence[int]) -> list[Candidate]:
+    """Return the mixtures that stand in the vote with these numbers of clusters."""
+    return [candidate for K in counts for candidate in _candidates(K)]
+
+
 def _count_parameters(candidate: Candidate, view: Projection) -> int:
     """Count those of a mixture in the view, and those that its clusters share outside it."""
     covariance = getattr(candidate.estimator, "covariance", "VVV")
@@ -70,7 +75,7 @@ def _gain(scores: Array, n_clusters: Array, depth: int) -> float:
 
 
 def _summary(view: Projection, model: str) -> str:
-    scale = " on a log scale" if view.scaling.bent.any() else ""
+    scale = view.scaling.on_a_log_scale
     where = ""
     if view.depth < len(view.axes):
         directions = "direction" if view.depth == 1 else f"{view.depth} directions"
@@ -105,17 +110,16 @@ class _Fits:
 
 def polls(
     views: Sequence[Projection],
-    counts: Sequence[int],
+    grid: Sequence[Candidate],
     graph: Graph,
     n_jobs: int | None = 1,
     progress: Progress | None = None,
 ) -> list[Poll]:
-    """Fit the mixtures with these `counts` of clusters in each view, and return a poll for each.
+    """Fit the `grid` of mixtures in each view, and return a poll for each.
 
     Only the first view says whether a split gains on one group. Among the usual views that is the
     neighbours' metric, in which a single skewed group looks most like a Gaussian.
     """
-    grid = [candidate for K in counts for candidate in _candidates(K)]
     records, fits = engine.evaluate_views(
         [engine.View(view.points, grid, start_rows=AUTO_START_ROWS) for view in views],
         {"bootstrap": RESAMPLES},

@@ -14,7 +14,6 @@ from quadscore.applied.thresholds import (
     COLUMN_ROUNDS,
     CUT_FLOOR,
     DIRECTION_ROUNDS,
-    FEWEST_LINKS,
     METRIC_DEPTH,
     METRIC_ROWS,
     METRIC_SHRINKAGE,
@@ -22,6 +21,7 @@ from quadscore.applied.thresholds import (
     NEIGHBOURS,
     ROWS_PER_LINK,
 )
+from quadscore.thresholds import SMALLEST_GROUP
 
 _TREE_COLUMNS = 4  # in more columns than this, comparing all pairs is quicker than a tree
 _BLOCK_ROWS = 128  # so that a block of distances stays in the processor's cache
@@ -127,9 +127,10 @@ class Graph:
     fewest: int
 
     @classmethod
-    def of(cls, points: Array, rng: np.random.Generator, fewest: int = FEWEST_LINKS) -> Graph:
+    def of(cls, points: Array, rng: np.random.Generator, fewest: int = SMALLEST_GROUP - 1) -> Graph:
         """Link each row to the `fewest` neighbours, or to more if blind borders cut few links.
 
+        By default, that is as many as a row has within the smallest cluster that is allowed.
         In one or two columns any border cuts few short links, and their number is mostly luck.
         """
         if points.shape[1] == 1:

@@ -11,15 +11,14 @@ from scipy.special import chdtri
 from quadscore._support.checks import Array
 from quadscore._support.limits import MAX_CLUSTERS
 from quadscore.applied.clustering.gaussians import partial_scores
-from quadscore.applied.thresholds import PEEL_STEPS, RARE_GAP, WIDEST_RARE
+from quadscore.applied.thresholds import FALSE_LINK, RARE_GAP
 from quadscore.engine.rare import guesses
 from quadscore.resampling import Seeds
 from quadscore.scores import ClusterParams
-from quadscore.thresholds import SMALLEST_GROUP, WORST_SHARE
+from quadscore.thresholds import SMALLEST_GROUP, TRIAL_STEPS, WORST_SHARE
 
 _LONG = 2.0  # a cluster with this many times the pooled variance along an axis may be two
 _MOST_TAKEN = 0.6  # a guess that takes a larger share of a cluster is that cluster
-_OUTSIDE = 0.01  # a guess starts from the rows within the radius that this share of a cluster pass
 
 
 def _renumbered(labels: Array) -> Array:
@@ -63,7 +62,7 @@ def _far_ends(Z: Array, labels: Array, moments: Array) -> Iterator[Array]:
 
 
 def _is_apart(group: Array, others: Iterable[Array]) -> bool:
-    """Return whether a group is compact, with an all but empty gap to each of the others.
+    """Return whether a group has an all but empty gap to each of the others.
 
     All the rows are whitened by the pooled covariance.
     """
@@ -79,7 +78,7 @@ def _is_apart(group: Array, others: Iterable[Array]) -> bool:
         edge_of_other = np.sort(other @ axis)[min(n_spared, len(other) - 1)]
         if edge_of_other - edge_of_group < least_gap:
             return False
-    return bool(group.var(axis=0).mean() < WIDEST_RARE**2)
+    return True
 
 
 def _settled(Z: Array, labels: Array, moments: Array, inside: Array, most: int) -> Array | None:
@@ -88,7 +87,7 @@ def _settled(Z: Array, labels: Array, moments: Array, inside: Array, most: int) 
     Return None if it has too few rows, or too many, or takes most of a known cluster.
     """
     K = len(moments)
-    for _ in range(PEEL_STEPS):
+    for _ in range(TRIAL_STEPS):
         if not SMALLEST_GROUP <= inside.sum() <= most:
             return None
         taken = _moments(Z[inside], labels[inside], K)
@@ -113,7 +112,7 @@ def _grown(Z: Array, labels: Array, moments: Array, cell: Array, is_suspect: Arr
     squares = np.einsum("ij,ij->i", white, white)
     near = np.argpartition(squares, 3 * most)[: 3 * most]
 
-    start = is_suspect[near] & (squares[near] < chdtri(p, _OUTSIDE))
+    start = is_suspect[near] & (squares[near] < chdtri(p, FALSE_LINK))
     inside = _settled(Z[near], labels[near], moments, start, most)
     if inside is None:
         return None

@@ -16,7 +16,7 @@ from quadscore.applied.auto.polls import locate
 from quadscore.applied.auto.search import Search
 from quadscore.applied.auto.vote import rands
 from quadscore.applied.clustering import Clustering
-from quadscore.applied.thresholds import DIFFERENT, READING_SHARE, READINGS, SEED_NOISE
+from quadscore.applied.thresholds import DIFFERENT, READINGS, SEED_NOISE
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +33,12 @@ class Reading:
     cut: float
     n_empty: int  # how many of its clusters hold no row of the table
     n_rare: int = 0  # how many of its clusters were added after the vote
+    fits: bool = False  # whether it is a Gaussian mixture that passed the tests of its fit
+
+    @property
+    def is_supported(self) -> bool:
+        """Whether the vote or the likelihood speaks for it."""
+        return self.margin > 0 or self.fits
 
     @property
     def K(self) -> int:
@@ -58,6 +64,10 @@ class Readings:
         return {*self.vote.n_clusters.tolist(), self.best.K}
 
     @property
+    def _mixture_index(self) -> int | None:
+        return len(self.vote.labels) - 1 if self.search.mixture else None
+
+    @property
     def limit(self) -> str | None:
         """Why more clusters could not be tried, if the only view has such a limit."""
         polls = self.vote.polls
@@ -70,7 +80,8 @@ class Readings:
         clustering = poll.clustering(position)
         # The fit saw rows whose ties were spread, and a cluster may lie between the true values.
         used = np.unique(finishing.nearest_clusters(clustering, rows.table[rows.positions]))
-        support = vote.support[index] if vote.eligible[index] else 0.0
+        fits = index == self._mixture_index
+        support = vote.support[index] if vote.eligible[index] or fits else 0.0
         return Reading(
             candidate=index,
             clustering=clustering,
@@ -81,6 +92,7 @@ class Readings:
             consensus=consensus,
             cut=float(vote.cut[index]),
             n_empty=clustering.n_clusters_ - len(used),
+            fits=fits,
         )
 
     def _winner(self, among: Array) -> Reading | None:
@@ -114,17 +126,52 @@ class Readings:
         return replace(reading, support=float(np.clip(margin, 0, 1)), margin=margin)
 
     @cached_property
-    def _voted(self) -> Reading:
+    def voted(self) -> Reading:
+        """The vote's choice between its winner and one group."""
         if self.split and self.split.margin > 0:
             return self.split
         return self._one_group
 
     @cached_property
+    def mixture(self) -> Reading | None:
+        """The Gaussian mixture that fits the rows, if there is one.
+
+        It knows only the plain numeric columns, so it is no rival to a split by items or shares.
+        """
+        if self._mixture_index is None:
+            return None
+        if self.voted.K > 1 and not finishing.is_gaussian(self.voted.clustering, self.search.rows):
+            return None
+        reading = self._reading(self._mixture_index, 1.0)
+        return None if reading.n_empty else reading
+
+    @cached_property
+    def by_likelihood(self) -> bool:
+        """Whether the mixture overrules the vote: it has more peaks, or as many other clusters.
+
+        With fewer clusters it does not, since one Gaussian can cover two groups that lie in line.
+        """
+        mixture = self.mixture
+        if mixture is None or self.search.mixture is None:
+            return False
+        if mixture.K == self.voted.K:
+            return mixture.agreement(self.voted) < DIFFERENT
+        return mixture.K > self.voted.K and self.search.mixture.has_peaks
+
+    @property
+    def rival(self) -> Reading | None:
+        """The mixture that fits the rows, if the answer has another number of clusters."""
+        if self.mixture is None or self.by_likelihood or self.mixture.K == self.best.K:
+            return None
+        return self.mixture
+
+    @cached_property
     def best(self) -> Reading:
         """The answer, if any number of clusters is allowed."""
-        voted = self._voted
-        finished = finishing.finish(voted.clustering, voted.labels, voted.repeats, self.search.rows)
-        return replace(voted, **finished._asdict())
+        chosen = self.mixture if self.mixture and self.by_likelihood else self.voted
+        rows = self.search.rows
+        finished = finishing.finish(chosen.clustering, chosen.labels, chosen.repeats, rows)
+        return replace(chosen, **finished._asdict())
 
     @cached_property
     def shares(self) -> dict[int, float]:
@@ -137,9 +184,10 @@ class Readings:
             by_count = np.bincount(vote.n_clusters, vote.shares(among)) * chance_of_split
             shares.update(dict(enumerate(by_count.tolist())))
         shares[1] = 1 - sum(shares.values())
-        # The steps after the vote may have changed the winner's number of clusters.
-        share_of_winner = shares.pop(self._voted.K)
-        shares[self.best.K] += share_of_winner
+        if not self.by_likelihood:
+            # The steps after the vote may have changed the winner's number of clusters.
+            share_of_winner = shares.pop(self.voted.K)
+            shares[self.best.K] += share_of_winner
         return dict(shares)
 
     @property
@@ -169,7 +217,7 @@ class Readings:
 
     def at(self, K: int) -> Reading | None:
         """Return the best reading with K clusters, or None if there is none."""
-        for known in (self.best, self.split):
+        for known in (self.best, self.mixture, self.split):
             if known and known.K == K:
                 return known
         if K == 1:
@@ -209,10 +257,9 @@ class Readings:
         raise ValueError(f"{message}. {self.limit}" if self.limit else message)
 
     def _is_new(self, index: int, shown: list[Reading]) -> bool:
-        """Return whether a candidate is well supported, and differs from the readings shown."""
+        """Return whether a candidate beats one group, and differs from the readings shown."""
         vote = self.vote
-        is_close = vote.support[index] > READING_SHARE * self.best.support
-        if not (vote.eligible[index] and is_close):
+        if not (vote.eligible[index] and vote.margin[index] > 0):
             return False
         if any(vote.n_clusters[index] == reading.K for reading in shown):
             return False
@@ -220,12 +267,20 @@ class Readings:
         return bool(rands(vote.labels[[index]], partitions).max() < DIFFERENT)
 
     def others(self, answer: Reading) -> list[Reading]:
-        """Return the few readings that are well supported, and differ from the answer."""
-        if answer is self.best and answer.K == 1:
-            return [self.split] if self.split else []
+        """Return the few readings that fit or are well supported, and differ from the answer."""
         shown = [answer]
-        if answer.K != self.best.K:
-            shown.append(self.best)
+
+        def show(reading: Reading | None) -> None:
+            if reading and all(reading.K != other.K for other in shown):
+                shown.append(reading)
+
+        show(self.best)
+        show(self.rival)
+        if answer is self.best and answer.K == 1:
+            show(self.split)
+            return shown[1:]
+        if self.by_likelihood and self.voted.K > 1:
+            show(self.voted)
         for K, leader in self._leaders.items():
             if len(shown) > READINGS or not self._is_new(leader, shown):
                 continue

@@ -16,10 +16,10 @@ class Recipe:
     metric: bool = True  # measure the first view by the differences between neighbours
     plain_view: bool = True  # also look at the standardised columns
     short_view: bool = True  # also look at three leading components
+    cut: bool = True  # take the cut from the agreement
+    likelihood: bool = True  # let a Gaussian mixture that fits overrule the vote
     second_seed: bool = True  # search again before calling an answer clear
     favoured: float = thresholds.FAVOURED
     stability: float = thresholds.STABILITY
-    cut: float = thresholds.CUT
     gain: float = thresholds.GAIN
-    gap: float = thresholds.GAP
     bar: float = thresholds.BAR

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from quadscore.applied.notes import Note
 from quadscore.applied.preparation import Rows
 from quadscore.engine.subsampling import SEED_KEY
 from quadscore.thresholds import RARE_ROWS
@@ -16,8 +17,9 @@ def at_most(rows: Rows, most: int) -> Rows:
     if n_rows <= most:
         return rows
     seeds = rows.seeds.at(SEED_KEY)
-    return rows.take(seeds.some_rows(n_rows, most)).noting(
+    fact = (
         f"the clusters were found on a random subsample of {most:,} of the {n_rows:,} rows, and "
-        "then every row was labelled",
-        spare=rows.positions[seeds.some_rows(n_rows, RARE_ROWS)],
+        "then every row was labelled"
     )
+    spare = rows.positions[seeds.some_rows(n_rows, RARE_ROWS)]
+    return rows.take(seeds.some_rows(n_rows, most)).noting(Note("step", fact), spare=spare)

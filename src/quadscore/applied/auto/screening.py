@@ -10,7 +10,7 @@ from scipy.special import chdtri, ndtri
 from scipy.stats import rankdata
 
 from quadscore._support.checks import Array
-from quadscore.applied.thresholds import FALSE_LINK, VALLEY_ERRORS, VALLEY_GROWTH, VALLEY_WINDOW
+from quadscore.applied.thresholds import FALSE_LINK, VALLEY_ERRORS, VALLEY_WINDOW
 from quadscore.thresholds import SMALLEST_GROUP
 
 
@@ -49,6 +49,6 @@ def peaked_columns(X: Array) -> Array:
     narrowest_below = np.minimum.accumulate(widths)
     narrowest_above = np.minimum.accumulate(widths[::-1])[::-1]
     # The logarithm of a window's width has a standard error of one over the root of its rows.
-    errors = VALLEY_ERRORS + VALLEY_GROWTH * np.log(X.shape[1])
+    errors = VALLEY_ERRORS - ndtri(FALSE_LINK / X.shape[1])
     ratio = np.exp(errors / np.sqrt(window))
     return (widths > ratio * np.maximum(narrowest_below, narrowest_above)).any(axis=0)

@@ -10,18 +10,18 @@ import numpy as np
 
 from quadscore._support.limits import MAX_CLUSTERS
 from quadscore._support.progress import Progress
-from quadscore.applied.auto import item_view, mixtures, share_view
+from quadscore.applied.auto import item_view, likelihood, mixtures, share_view
 from quadscore.applied.auto.neighbours import Graph
 from quadscore.applied.auto.polls import Poll
 from quadscore.applied.auto.recipe import Recipe
+from quadscore.applied.auto.screening import peaked_columns
 from quadscore.applied.auto.views import Projection, views
 from quadscore.applied.auto.vote import Vote
 from quadscore.applied.preparation import Rows
 from quadscore.applied.thresholds import (
     FIRST_RUNGS,
     LADDER,
-    LIKELY_MARGIN,
-    MANY_CLUSTERS,
+    LIKELY,
     USUAL_CLUSTERS,
 )
 from quadscore.thresholds import SMALLEST_GROUP
@@ -52,12 +52,12 @@ def _first_rungs(tried: Collection[int], most: int) -> list[int]:
 
 
 def _is_settled(vote: Vote, winner: int) -> bool:
-    """Return whether a split wins clearly, while no view scores best with many clusters."""
+    """Return whether a split wins clearly, while no view scores best with the most tried."""
     for poll in vote.polls:
         best_scorer = np.nan_to_num(poll.score, nan=-np.inf).argmax()
-        if poll.n_clusters[best_scorer] >= MANY_CLUSTERS:
+        if poll.n_clusters[best_scorer] >= USUAL_CLUSTERS:
             return False
-    return bool(vote.margin[winner] >= LIKELY_MARGIN)
+    return bool(vote.margin[winner] >= LIKELY)
 
 
 def _next_counts(vote: Vote, tried: Collection[int], most: int) -> list[int]:
@@ -119,20 +119,30 @@ def _gaussian_polls(
     progress: Progress | None = None,
 ) -> list[Poll]:
     """Return a poll for each view. `progress` follows the first panel, which is the largest."""
+    grid = mixtures.candidates(counts)
     polls = []
     for panel in panels:
-        for poll in mixtures.polls(panel.views, counts, panel.graph, n_jobs, progress):
+        for poll in mixtures.polls(panel.views, grid, panel.graph, n_jobs, progress):
             polls.append(replace(poll, weight=panel.weight))
         progress = None
     return polls
 
 
+def _is_one_plain_column(rows: Rows) -> bool:
+    """Return whether there is one column, with no valley. Its views then agree on any slicing."""
+    return rows.X.shape[1] == 1 and not peaked_columns(rows.X).any()
+
+
 @dataclass(frozen=True, eq=False)
 class Search:
-    """The prepared `rows`, and the `vote` among every candidate that was fitted to them."""
+    """The prepared `rows`, and the `vote` among every candidate that was fitted to them.
+
+    If a Gaussian `mixture` fits the rows, it is the last of the vote's candidates.
+    """
 
     rows: Rows
     vote: Vote
+    mixture: likelihood.Trusted | None = None
 
     @classmethod
     def run(
@@ -143,18 +153,23 @@ class Search:
         n_jobs: int | None = 1,
         progress: Progress | None = None,
     ) -> Search:
-        """Poll each view. While many clusters win, try the numbers around the winner's too."""
+        """Poll each view. While many clusters win, try the numbers around the winner's too.
+
+        Then ask the likelihood.
+        """
         n = len(rows.X)
         counts = _first_counts(n, wanted)
         most = _most_clusters(n)
-        item_polls = item_view.polls(rows, sorted(counts + _first_rungs(counts, most)))
+        item_counts = sorted(counts + _first_rungs(counts, most))
+        item_polls = item_view.polls(rows, item_counts, recipe.logarithms)
         if item_polls and item_view.stands_alone(rows):
             return cls(rows, Vote(item_polls, recipe))
         panels = _panels(rows, recipe)
         # Latent classes come first, so that a tie goes to the model that uses every column.
         item_polls = [_with_thinner_cut(poll, panels[0].graph) for poll in item_polls]
         polls = _gaussian_polls(panels, counts, n_jobs, progress)
-        vote = Vote([*item_polls, *polls], recipe)
+        needs_gain = not item_polls and _is_one_plain_column(rows)
+        vote = Vote([*item_polls, *polls], recipe, needs_gain)
         while True:
             new_counts = _next_counts(vote, counts, most)
             if not new_counts:
@@ -162,5 +177,11 @@ class Search:
             counts += new_counts
             new_polls = _gaussian_polls(panels, new_counts, n_jobs)
             polls = [poll.joined(more) for poll, more in zip(polls, new_polls, strict=True)]
-            vote = Vote([*item_polls, *polls], recipe)
-        return cls(rows, vote)
+            vote = Vote([*item_polls, *polls], recipe, needs_gain)
+
+        mixture = None
+        if recipe.likelihood:
+            mixture = likelihood.trusted(rows, vote.leading_count, panels[0].graph, n_jobs)
+        if mixture:
+            vote = Vote([*vote.polls, mixture.poll], recipe, needs_gain)
+        return cls(rows, vote, mixture)

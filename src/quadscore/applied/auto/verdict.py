@@ -12,13 +12,10 @@ from quadscore.applied.auto.readings import Reading, Readings
 from quadscore.applied.thresholds import (
     CLEAR,
     CLEAR_CUT,
-    CLEAR_MARGIN,
     CLEAR_ROWS,
     DIFFERENT,
     LIKELY,
-    LIKELY_MARGIN,
     SAME,
-    THICK_CUT,
 )
 
 _FEWER_COLUMNS = "try the columns that matter most to your question alone"
@@ -38,20 +35,53 @@ def _split_in_one_view(readings: Readings) -> int | None:
     return int(support.argmax()) if support.max() >= LIKELY else None
 
 
+def _is_contested(readings: Readings) -> bool:
+    """Return whether a mixture fits the rows, and divides them otherwise than the answer does."""
+    rival = readings.rival
+    return rival is not None and rival.agreement(readings.best) < DIFFERENT
+
+
+def _on_rival(readings: Readings) -> str:
+    assert readings.rival is not None
+    return (
+        f"A mixture of {readings.rival.K} Gaussians fits the rows well, and divides them "
+        "otherwise. Ask for that many clusters, and compare the two."
+    )
+
+
+def _of_likelihood(readings: Readings) -> Verdict:
+    """Return the verdict on a mixture that overruled the vote. It is never clear."""
+    assert readings.mixture is not None
+    voted = readings.voted
+    if voted.K == readings.mixture.K:
+        alone = "would divide the rows otherwise"
+    else:
+        alone = f"would give {counted(voted.K, 'cluster')}"
+    return Verdict(
+        "likely",
+        f"The likelihood chose it: a mixture of {readings.mixture.K} Gaussians has a much better "
+        "BIC than any with fewer, and the rows pass two tests of its fit. The vote alone, which "
+        f"distrusts clusters that touch, {alone}.",
+    )
+
+
 def is_promising(readings: Readings) -> bool:
     """Return whether the best reading is clear, provided that another seed finds it too."""
     best = readings.best
+    if readings.by_likelihood or _is_contested(readings):
+        return False
     if min(best.consensus, readings.shares[best.K]) < SAME:
         return False
     if best.K == 1:
-        return best.margin >= CLEAR_MARGIN and _split_in_one_view(readings) is None
+        return best.margin >= CLEAR and _split_in_one_view(readings) is None
     thickest_cut = CLEAR_CUT * min(len(best.labels) / CLEAR_ROWS, 1)
-    return best.support >= CLEAR and best.margin >= CLEAR_MARGIN and best.cut <= thickest_cut
+    return min(best.support, best.margin) >= CLEAR and best.cut <= thickest_cut
 
 
 def _of_forced(readings: Readings, answer: Reading, wanted: Collection[int]) -> Verdict:
     best = readings.best
-    preference = f"The vote prefers {counted(best.K, 'cluster')}"
+    decider = "likelihood" if readings.by_likelihood else "vote"
+    preference = f"The {decider} prefers {counted(best.K, 'cluster')}"
     if answer.K not in wanted:
         asked = answer.K + answer.n_empty
         return Verdict(
@@ -61,6 +91,8 @@ def _of_forced(readings: Readings, answer: Reading, wanted: Collection[int]) -> 
         )
     if answer.K == 1:
         finding = "One cluster was asked for."
+    elif answer.fits:
+        finding = "This reading was asked for, and is a Gaussian mixture that fits the rows well."
     elif answer.margin > 0 and answer.support >= LIKELY:
         finding = "This reading was asked for, and has fair support of its own."
     else:
@@ -81,17 +113,19 @@ def _of_one_group(readings: Readings, is_confirmed: bool) -> Verdict:
         return Verdict(
             "clear", "No view has a well supported split, and a search with another seed agrees."
         )
+    if readings.rival:
+        return Verdict("weak", f"No split beats one group in the vote. {_on_rival(readings)}")
     vote = readings.vote
-    rival = _split_in_one_view(readings)
-    if rival is not None:
-        view = vote.polls[vote.view[rival]].view
+    split = _split_in_one_view(readings)
+    if split is not None:
+        view = vote.polls[vote.view[split]].view
         return Verdict(
             "weak",
             f"No split beats one group in the whole vote, but the view of the {view} supports "
-            f"{vote.n_clusters[rival]} clusters. Ask for that many and look at them, or "
+            f"{vote.n_clusters[split]} clusters. Ask for that many and look at them, or "
             f"{_FEWER_COLUMNS}.",
         )
-    if readings.best.margin < LIKELY_MARGIN:
+    if readings.best.margin < LIKELY:
         return Verdict(
             "weak",
             f"A split into {readings.split.K} clusters falls only just short of beating one group. "
@@ -104,12 +138,12 @@ def _of_one_group(readings: Readings, is_confirmed: bool) -> Verdict:
 
 def _weakness(best: Reading) -> str | None:
     """Return why the vote's own split is weak, and what to try; or None if it is not weak."""
-    if best.margin < LIKELY_MARGIN:
+    if best.margin < LIKELY:
         return (
             "It only just beats one group, and one skewed or flat group can do as much. Look for a "
             "gap in the plots before you treat the clusters as real; more rows would help."
         )
-    if best.support < LIKELY and best.cut > THICK_CUT:
+    if best.support < LIKELY and best.cut > CLEAR_CUT:
         return (
             "Its borders run through crowded places, so the clusters may be slices of a continuum. "
             f"Look for a gap in the plots, or {_FEWER_COLUMNS}."
@@ -139,6 +173,8 @@ def judge(
         return _of_forced(readings, answer, wanted)
     if answer.K == 1:
         return _of_one_group(readings, bool(repeated))
+    if readings.by_likelihood:
+        return _of_likelihood(readings)
     if answer.n_rare == answer.K - 1:
         return Verdict(
             "weak",
@@ -157,6 +193,8 @@ def judge(
     weakness = _weakness(answer)
     if weakness:
         return Verdict("weak", weakness)
+    if _is_contested(readings):
+        return Verdict("likely", f"It leads the vote. {_on_rival(readings)}")
     if repeated is None:
         return Verdict("likely", "It leads the vote, but another seed or sample may change it.")
     return Verdict(

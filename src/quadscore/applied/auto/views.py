@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -90,20 +90,28 @@ class Projection:
 def least_skewed(X: Array, tie_widths: Array) -> Scaling:
     """Return the standardising that takes each column's logarithm if that is less skewed.
 
-    It must be so by a standard error, or half of all symmetric columns would get one.
+    It must be so by a standard error, or half of all symmetric columns would get one. Half of that
+    lead must remain without the column's farthest cell, so that one wild value does not decide.
     """
     logged = logarithms(X, tie_widths)
-    skewness_of_logs = _skewness(logged.apply(X))
-    skewness_as_given = _skewness(Scaling.of(X).apply(X))
+    logs = logged.apply(X)
+    as_given = Scaling.of(X).apply(X)
     standard_error = np.sqrt(6 / len(X))
-    is_better = np.abs(skewness_of_logs) + standard_error < np.abs(skewness_as_given)
+    is_better = _skew(as_given) - _skew(logs) > standard_error
+
+    farthest = np.abs(as_given).argmax(axis=0), np.arange(X.shape[1])
+    as_given[farthest] = np.nan
+    logs[farthest] = np.nan
+    is_better &= _skew(as_given) - _skew(logs) > standard_error / 2
     origin = np.where(is_better, logged.origin, 0.0)
     softness = np.where(is_better, logged.softness, 0.0)
     return Scaling.of(X, origin, softness)
 
 
-def _skewness(Z: Array) -> Array:
-    return (Z * Z * Z).mean(axis=0)
+def _skew(X: Array) -> Array:
+    """Return the size of each column's skewness, over the values that it has."""
+    Z = Scaling.of(X).apply(X)
+    return np.abs(np.nanmean(Z * Z * Z, axis=0))
 
 
 def _carriers(X: Array, recipe: Recipe) -> Array:
@@ -113,6 +121,17 @@ def _carriers(X: Array, recipe: Recipe) -> Array:
         return every_column
     carriers = linked_columns(X) | peaked_columns(X)
     return carriers if carriers.any() else every_column
+
+
+def plain_view(rows: Rows) -> Projection:
+    """Return the view of the standardised columns, or of their leading components if they are many.
+
+    A few columns are not turned, so that a model can take them to be independent in a cluster.
+    """
+    scaling = Scaling.of(rows.X)
+    p = rows.X.shape[1]
+    view = Projection.principal(PLAIN, rows, scaling, DEPTH)
+    return replace(view, axes=np.eye(p)) if view.depth == p else view
 
 
 def views(rows: Rows, recipe: Recipe) -> list[Projection]:

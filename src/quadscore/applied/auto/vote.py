@@ -71,6 +71,8 @@ def _voters(poll: Poll, recipe: Recipe) -> tuple[Array, Array]:
 class Vote:
     """The vote among the M candidates of some polls, which are numbered through them in order.
 
+    With `needs_gain`, no split beats one group unless some split scores better than it does.
+
     Attributes
     ----------
     n_clusters, score, cut : array of shape (M,)
@@ -79,9 +81,10 @@ class Vote:
         The position of each candidate's poll.
     """
 
-    def __init__(self, polls: Sequence[Poll], recipe: Recipe) -> None:
+    def __init__(self, polls: Sequence[Poll], recipe: Recipe, needs_gain: bool = False) -> None:
         self.polls = polls
         self.recipe = recipe
+        self.needs_gain = needs_gain
         self.n_clusters = np.concatenate([poll.n_clusters for poll in polls])
         self.labels = np.concatenate([poll.labels for poll in polls])
         self.score = np.concatenate([poll.score for poll in polls])
@@ -101,9 +104,10 @@ class Vote:
 
     @cached_property
     def eligible(self) -> Array:
-        """Whether each candidate is a split with enough rows in every cluster to be the answer."""
+        """Whether each candidate is a split that can win, with enough rows in every cluster."""
         n = self.labels.shape[1]
-        return self.splits & (self.smallest >= min(SMALLEST_GROUP, n / 10))
+        has_say = np.array([poll.weight > 0 for poll in self.polls])[self.view]
+        return self.splits & has_say & (self.smallest >= min(SMALLEST_GROUP, n / 10))
 
     @cached_property
     def _voters_by_view(self) -> list[tuple[Array, Array]]:
@@ -128,7 +132,7 @@ class Vote:
 
     @cached_property
     def _charge(self) -> Array:
-        return self.recipe.cut * self.cut
+        return self.cut if self.recipe.cut else np.zeros(len(self.cut))
 
     @cached_property
     def support(self) -> Array:
@@ -153,8 +157,18 @@ class Vote:
     @cached_property
     def margin(self) -> Array:
         """How far each split is above the bar that it must pass to be preferred to one group."""
-        recipe = self.recipe
-        return self.support + recipe.gain * self.gain - recipe.gap * self.cut - recipe.bar
+        support = self.support
+        if self.needs_gain and self.gain <= 0:
+            support = support.clip(max=0)
+        return support + self.recipe.gain * self.gain - self.recipe.bar
+
+    @property
+    def leading_count(self) -> int:
+        """The number of clusters of the best split, or 1 if there is none."""
+        if not self.eligible.any():
+            return 1
+        winner, _ = self.runoff(self.eligible)
+        return int(self.n_clusters[winner])
 
     def shares(self, among: Array) -> Array:
         """Return each candidate's weight in a runoff `among` some of them."""
