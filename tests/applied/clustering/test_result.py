@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from quadscore import AutoCluster, ClusterParams, ClusterSelector, load, scores
-from quadscore.applied.clustering import Clustering, gaussians, result, save
+from quadscore.applied.clustering import Clustering, gaussians, matching, result, save
 from quadscore.applied.preparation import Preparation, Step
 from quadscore.applied.preparation.columns import Columns
 from quadscore.applied.preparation.gaps import Fillers
@@ -94,3 +94,8 @@ def test_a_step_may_turn_one_column_into_several(tmp_path):
     assert model.columns == ["angle"] and (model.predict(frame[["angle"]]) == y).all()
     with pytest.raises(ValueError, match="cannot hold the step Angle"):
         save(model, tmp_path / "m.json")
+
+
+def test_a_name_that_kept_the_marks_of_a_commented_header_finds_its_column():
+    trained = ['# "width"', "height"]
+    assert matching.find_columns(trained, trained, ["height", "width"], "X") == ["width", "height"]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -27,7 +28,10 @@ def find_columns(
         if name in present:
             alike = [name]
         else:
-            alike = [other for other in other_names if folded(other) == folded(name)]
+            # An earlier release kept the # and the quotes of a commented header in the first name.
+            bare = re.sub(r'^#+ ?"([^"]+)"$', r"\1", str(name))
+            spellings = {folded(name), folded(bare)}
+            alike = [other for other in other_names if folded(other) in spellings]
         if len(alike) == 1 and alike[0] not in matches:
             matches.append(alike[0])
         else:
