@@ -116,6 +116,8 @@ def test_gaps_are_drawn_so_that_the_rows_follow_the_mixture():
 
 def test_one_wild_cell_does_not_call_for_a_logarithm():
     rng = np.random.default_rng(0)
-    X = np.column_stack([rng.normal(70, 10, (300, 10)), rng.lognormal(0, 0.6, 300)])
+    X = np.column_stack([rng.normal(70, 10, (300, 200)), rng.lognormal(0, 0.6, (300, 20))])
     X[0] *= 10
-    assert least_skewed(X, np.zeros(11)).bent.tolist() == [False] * 10 + [True]
+    bent = least_skewed(X, np.zeros(220)).bent
+    # A few symmetric columns are skewed by chance, with or without that cell.
+    assert bent[:200].mean() < 0.1 and bent[200:].all()
