@@ -75,7 +75,7 @@ def alternatives(others: Sequence[Reading], answer: Reading) -> pd.DataFrame:
     """Return a table with a row for each of the other readings."""
     kinds = {"n_clusters": int, "support": float, "agreement": float, "supported": bool}
     records = [
-        (reading.K, reading.support, reading.agreement(answer), reading.margin > 0)
+        (reading.K, reading.support, reading.agreement(answer), reading.is_supported)
         for reading in others
     ]
     return pd.DataFrame(records, columns=list(kinds)).astype(kinds)
@@ -102,21 +102,36 @@ def method(readings: Readings, answer: Reading, notes: Sequence[str]) -> str:
     # Heavy ties have a note, but those that rounding alone leaves do not.
     if rows.tie_widths.any() and len(rows.few) < rows.X.shape[1]:
         sentences.append("For the fits, rounded values were moved at random within their rounding.")
-    return " ".join([*sentences, _search_in_words(readings.vote, answer), *what_was_done(later)])
+    sentences.append(_vote_in_words(readings.vote))
+    sentences.append(_choice_in_words(readings, answer))
+    return " ".join([*sentences, *what_was_done(later)])
 
 
-def _search_in_words(vote: Vote, answer: Reading) -> str:
-    views = joined([f"the {poll.view}" for poll in vote.polls])
+def _choice_in_words(readings: Readings, answer: Reading) -> str:
+    vote = readings.vote
     chosen_view = vote.polls[vote.view[answer.candidate]].view
+    if not answer.fits:
+        return f"The model reported was fitted in the view of the {chosen_view}."
     return (
-        f"In {counted(len(vote.polls), 'view')} of the table ({views}), "
-        f"{counted(len(vote.score), 'mixture model')} with up to "
-        f"{counted(int(vote.n_clusters.max()), 'cluster')} were fitted to the rows and to "
+        "The model reported is not the vote's. BIC chose it among Gaussian mixtures with the "
+        f"covariance models EEI, EEE and VVV, in the view of the {chosen_view}. It passed Mardia's "
+        "test of kurtosis within its clusters, and a test of the length of its tails, each at the "
+        f"{FALSE_LINK:.0%} level."
+    )
+
+
+def _vote_in_words(vote: Vote) -> str:
+    polls = [poll for poll in vote.polls if poll.weight]
+    views = joined([f"the {poll.view}" for poll in polls])
+    n_clusters = np.concatenate([poll.n_clusters for poll in polls])
+    return (
+        f"In {counted(len(polls), 'view')} of the table ({views}), "
+        f"{counted(len(n_clusters), 'mixture model')} with up to "
+        f"{counted(int(n_clusters.max()), 'cluster')} were fitted to the rows and to "
         f"{RESAMPLES} bootstrap samples. Each view ranked its own models {_ranking(vote)}. "
         "Each partition was judged by its agreement "
         "with the best and most stable models of every view, and by how seldom it parts near "
-        "neighbours. "
-        f"The model reported was fitted in the view of the {chosen_view}."
+        "neighbours."
     )
 
 

@@ -53,7 +53,8 @@ class AutoCluster(ReportingEstimator):
 
     Mixtures are fitted in a few small views of the table. In each view, those with a good
     quadratic score vote, and the answer is the partition that the views agree on most, if its
-    borders part few near neighbours. Missing values may be NaN or masked.
+    borders part few near neighbours. But where a Gaussian mixture really fits the rows, and BIC
+    finds more clusters in it, that mixture is the answer. Missing values may be NaN or masked.
 
     The result does not depend on the order of the rows, or on the scale of a column, as from
     metres to feet. It may depend on where a column's zero lies, as from Celsius to Fahrenheit,
@@ -92,17 +93,20 @@ class AutoCluster(ReportingEstimator):
         The number of clusters, each of which holds some rows.
     verdict_ : {"clear", "likely", "weak"}
         How far the answer can be trusted. It is clear only if the whole search, repeated with
-        another seed, finds it again. A number of clusters that the vote does not prefer is weak.
+        another seed, finds it again. An answer that the likelihood chose against the vote is
+        likely, and a number of clusters that is forced is weak.
     reason_ : str
         Why the answer has that verdict, and what to try next if it is weak.
     support_ : float
-        From 0 to 1. For one group, it is how far the best split falls short.
+        The vote's support, from 0 to 1, which may be low where the likelihood chose. For one group,
+        it is how far the best split falls short.
     stability_ : array of shape (K,)
         For each cluster, its mean Jaccard index with the closest cluster of each resample.
     alternatives_ : DataFrame
         A row for each other reading, which is the best partition with another number of clusters.
         The columns are its `n_clusters`, its `support`, its `agreement` (ARI) with the answer, and
-        `supported`, which says whether the vote would prefer it to a single group.
+        `supported`, which says whether the vote would prefer it to a single group, or it is a
+        Gaussian mixture that fits the rows.
     clustering_ : Clustering
         The result, which labels new rows; `quadscore.load` returns the same kind of thing.
     notes_ : list of str
@@ -253,7 +257,7 @@ class AutoCluster(ReportingEstimator):
         """Return whether a search of these rows, with another seed, gives the best reading."""
         check = Readings(self._run(rows, wanted, progress))
         best = self._readings.best
-        if check.shares.get(best.K, 0) < SAME:
+        if check.by_likelihood or check.shares.get(best.K, 0) < SAME:
             return False
         table = rows.table[rows.positions]
         first = nearest_clusters(best.clustering, table)
