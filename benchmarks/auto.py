@@ -1,21 +1,22 @@
 """AutoCluster: its answers and verdicts, and its CPU time against mclust and on larger tables."""
 
+import auto_runs
 import numpy as np
 import pandas as pd
 import rivals
+from auto_runs import SEEDS
 from common import cpu, sample, table, tables
 from scipy.spatial.distance import pdist
 
 from quadscore import AutoCluster
 from quadscore.metrics import adjusted_rand
 
-SEEDS = range(3)
 MANY_CLASSES = 10
 UNEVEN_SHARES = np.array([32, 22, 15, 10, 7, 5, 3.5, 2.2, 1.5, 1, 0.5, 0.3]) / 100
 
 
-def _fit(X, seed=0):
-    return AutoCluster(random_state=seed, n_jobs=1).fit(X)
+def _fit(X):
+    return AutoCluster(n_jobs=1).fit(X)
 
 
 def _warm_up():
@@ -42,25 +43,34 @@ def _groups(n, p, shares, gap, noise=0, seed=0):
     return np.hstack([X, rng.standard_normal((len(y), noise))]), y
 
 
-def _runs(group, X, y):
-    """Yield a record of the answer with each seed, and of how far the other seeds agree."""
-    n_classes = len(set(y))
-    fits = [_fit(X, seed) for seed in SEEDS]
-    for fit in fits:
-        others = [other for other in fits if other is not fit]
+def records(group, name, y, runs):
+    """Yield a record of each of a table's runs, and of how far its other runs agree with it."""
+    for run in runs:
+        others = [other for other in runs if other is not run]
+        given = run["given"]
         yield {
             "group": group,
-            "classes": n_classes,
-            "verdict": fit.verdict_,
-            "ari": adjusted_rand(y, fit.labels_),
-            "given": adjusted_rand(y, fit.with_clusters(n_classes).labels_),
-            "seeds": np.mean([adjusted_rand(fit.labels_, other.labels_) for other in others]),
-            "same": np.mean([fit.n_clusters_ == other.n_clusters_ for other in others]),
+            "name": name,
+            "classes": len(set(y)),
+            "n_clusters": run["n_clusters"],
+            "verdict": run["verdict"],
+            "by_likelihood": run["reason"].startswith("The likelihood chose"),
+            "seconds": run["seconds"],
+            "ari": adjusted_rand(y, run["labels"]),
+            "given": np.nan if given is None else adjusted_rand(y, given),
+            "seeds": np.mean([adjusted_rand(run["labels"], other["labels"]) for other in others]),
+            "same": np.mean([run["n_clusters"] == other["n_clusters"] for other in others]),
         }
 
 
 def answers(folders=()):
-    runs = pd.DataFrame(run for group, _, X, y in tables(folders) for run in _runs(group, X, y))
+    found = []
+    for group, name, X, y in tables(folders):
+        found += records(group, name, y, [auto_runs.run(X, y, seed) for seed in SEEDS])
+    return answers_table(pd.DataFrame(found))
+
+
+def answers_table(runs):
     parts = dict(iter(runs.groupby("group", sort=False)))
     parts["**all**"] = runs
     parts["with ten classes or more"] = runs[runs["classes"] >= MANY_CLASSES]
@@ -71,7 +81,14 @@ def answers(folders=()):
         if len(part):
             means = [f"{part[key].mean():.3f}" for key in ("ari", "given", "seeds")]
             rows.append([name, len(part), *means, f"{part['same'].mean():.0%}"])
-    header = ["Tables", "Runs", "ARI", "Given K", "ARI with other seeds", "Same K with other seeds"]
+    header = [
+        "Tables",
+        "Runs",
+        "ARI",
+        "Given K, one seed",
+        "ARI with other seeds",
+        "Same K with other seeds",
+    ]
     return table("AutoCluster's answers, with three seeds", header, rows)
 
 

@@ -10,6 +10,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 import auto
+import auto_targets
 import items
 import one_fit
 import races
@@ -22,6 +23,8 @@ BENCHMARKS = {
     function.__name__: function
     for function in (
         auto.answers,
+        auto_targets.against_release,
+        auto_targets.firmness,
         auto.cost,
         auto.growth,
         auto.hard_tables,
