@@ -132,7 +132,7 @@ mean_ari = ari.groupby("n_samples").mean()
 _, is_best = further_tables.by_size(ari)
 if n_replicates == 1:
     is_best = mean_ari.T.max() == mean_ari.T
-ties = on_errors(n_replicates, "So are the next best, for as long as each ties with it.")
+ties = on_errors(n_replicates, "So are those just below it that tie with it.")
 caption = f"The mean ARI over the designs, by the number of rows. The best at each size is in bold. {ties} {size}."
 table(mean_ari.T, "sizes", caption, bold=is_best)
 
@@ -170,6 +170,7 @@ axes = _pictures.panels([TITLES[design] for design in designs])
 for ax, design in zip(axes, designs, strict=True):
     _pictures.mean_lines(ari.loc[design, ["BQS", "ICL", "CVQS", "BIC"]], "n_samples", ax)
     ax.set_xlabel("rows")
+    ax.tick_params("x", labelrotation=90)
 for ax in axes[::2]:
     ax.set_ylabel("mean ARI")
 _pictures.legend_below(axes[0])
@@ -221,7 +222,7 @@ plt.gcf().colorbar(
 )
 ties = on_errors(
     n_replicates,
-    "It also marks the next best, for as long as each is within 0.01 or two paired standard errors of it.",
+    "It also marks those just below it that are within 0.01 of it, or within two paired standard errors.",
 )
 figure(f"Mean ARI, in hundredths. A frame marks the best in each column. {ties} {size}.")
 
@@ -386,7 +387,7 @@ conclude(
 
 # %% tags=["hide-input"]
 gains, is_decided = further_tables.by_cell(ari["OQS"] - ari["BQS"])
-in_bold = on_errors(n_replicates, "A difference that is no tie is in bold.")
+in_bold = on_errors(n_replicates, "A value in bold is more than two standard errors from zero.")
 table(
     gains.rename(index=TITLES).rename_axis("design"),
     "oqs-against-bqs",
@@ -396,7 +397,7 @@ table(
 cells = outcomes((ari["OQS"] - ari["BQS"]).groupby(further_tables.CELL))
 conclude(
     """
-    **OQS helps with 100 rows, but it is no better a criterion in general.** With 50 rows of T510D it errs the
+    **OQS helps with 100 rows, but it is not better than BQS in general.** With 50 rows of T510D it errs the
     other way, and is far behind. It is also behind BQS on T510D from 300 rows, and on Flower2 with up to 300 rows.
     """,
     holds=lambda: [

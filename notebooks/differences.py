@@ -79,7 +79,7 @@ constant = np.mean(best - np.log(posterior.max(axis=1)) - fit.score_samples(X))
 counts = {model: count_parameters(model, 3, 4) for model in ("VII", "EVE", "VEE")}
 say(f"""
 - **Algorithm 2** (§3.2) subtracts the mean from the scores before it takes their quantile.
-  [The bound that gives its results](#the-bound-is-the-basic-one) is another.
+  Its results come from [another bound](#the-bound-is-the-basic-one).
 - **The smooth weights** (§2.2) have a denominator that sums over points, where it
   [should sum over clusters](#the-smooth-weights-are-a-softmax-over-clusters).
 - **Three of the four split points** (§2.3) are not what its definitions give.

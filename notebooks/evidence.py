@@ -85,8 +85,8 @@ conclude(
     """
     **BQS agrees with the preprint on every design**, both in its mean ARI and in its commonest $K$. Among so many pairs,
     a few would differ by chance. The largest gaps fall into three groups: ICL, the three cross-validated criteria, and the
-    in-sample scores. The gaps in cross-validation are largely unexplained, since
-    [no other margin closes them](scorecard.ipynb#the-margin-in-cross-validation). The next two sections take the other groups.
+    in-sample scores. The gaps in cross-validation are largely unexplained, and
+    [another margin does not close them](scorecard.ipynb#the-margin-in-cross-validation). The next two sections look at the other groups.
     """,
     holds=lambda: [
         apart["criterion"] != "BQS",
@@ -131,7 +131,7 @@ def beside_preprint(fits, names):
 soft = beside_preprint(simulated[simulated["family"] == "parsimonious"], ["ICL"])
 hard = beside_preprint(evidence.with_hard_icl(simulated, simulated_study), ["ICL"])
 both = pd.concat([soft.rename({"ICL": "soft ICL"}), hard.rename({"ICL": "hard ICL"})])
-caption = f"""Our ICL among the 140 parsimonious Gaussian models, over {replicates}. The preprint's chose among those and
+caption = f"""Our ICL among the 140 parsimonious Gaussian models, over {replicates}. In the preprint, it chose among those and
 the 100 t and skew-t models."""
 table(by_case(both), "scorecard-icl", caption, digits=3)
 on_uniform = card.query("design == 'uniform'").set_index("criterion")["ari_mean"]

@@ -103,7 +103,7 @@ say("## The answer")
 conclude(
     """
     **Yes. From one fit, LQS chooses about as well as BQS does from 101.** The two tie on the paper's designs and on real
-    tables, so LQS is not shown to be better in general. It is far ahead where the refits of BQS fail, and a little behind
+    tables, so LQS is not shown to be better in general. It is far ahead where a poor start spoils the refits of BQS, and a little behind
     with 1,000 rows.
     """,
     holds=lambda: [
@@ -112,6 +112,12 @@ conclude(
         outcomes(further_tables.at_each_size(at_sizes.eval("LQS - BQS")))[1000] == "against",
     ],
 )
+if not is_default():
+    with_300, every, on_tables, *_ = map(with_error, over_bqs.values())
+    say(f"""
+    In mean ARI, LQS − BQS is {with_300} on the designs with 300 rows, and {every} over the sizes. On
+    {counted(len(on_fresh), "fresh table")} it is {on_tables}.
+    """)
 _, ax = plt.subplots(figsize=(_pictures.WIDTH, 0.7 + 0.45 * len(drawn)))
 _pictures.differences(over_bqs, ax)
 ax.set_xlabel("LQS − BQS, in mean ARI")
@@ -367,8 +373,8 @@ the mean. {errors}""")
 # %% [markdown]
 # ## Does it cure the weakness?
 #
-# BQS was weakest [among mclust's models on T510D](breaks.ipynb#in-a-short-table-the-good-models-fail), where the good
-# models fail on the bootstrap samples. LQS has no bootstrap samples, so it should not suffer there. We also look at each size,
+# BQS was weakest [among mclust's models on T510D](breaks.ipynb#in-a-short-table-the-good-models-fail), whose start
+# does badly on the bootstrap samples. LQS has no bootstrap samples, so it should not suffer there. We also look at each size,
 # with all the candidates.
 
 # %% tags=["hide-input"]
@@ -385,7 +391,9 @@ by_size = outcomes(further_tables.at_each_size(at_sizes.eval("LQS - BQS")))
 longest = at_sizes.eval("LQS - BQS").loc[lambda lead: lead.index.isin([1000], level="n_samples")]
 conclude(
     """
-    **Where the refits fail, LQS cures the weakness.** Among mclust's models on T510D, it makes up all that BQS loses to ICL.
+    **Among mclust's models on T510D, LQS cures the weakness.** It makes up all that BQS loses to ICL there. That is one design,
+    which we chose because BQS does badly on it.
+
     With the whole grid BQS loses less in the first place, and these few replicates cannot tell the two apart in short samples.
     With 1,000 rows LQS is a little behind, mostly on Flower2. That is one decided difference among five sizes.
     """,
@@ -433,8 +441,7 @@ times_split = (pd.DataFrame(found) > 1).sum()
 
 # %% tags=["remove-input"]
 say(f"""
-In {counted(n_trials, "such sample")}, LQS splits the group {counted(times_split["LQS"], "time")}, and ICL
-splits it {counted(times_split["ICL"], "time")}.
+LQS splits the group in {times_split["LQS"]} of {counted(n_trials, "such sample")}, and ICL in {times_split["ICL"]}.
 """)
 conclude(
     """

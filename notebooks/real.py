@@ -144,7 +144,7 @@ if is_default():
     by_data = ari.drop(list(summary.BENCHMARKS)).T
     leaders = {}
     for way, part in leads.both_olives(by_data).items():
-        highest = part.mean().nlargest(4)
+        highest = part.mean().nlargest(3)
         leaders[way] = listing(f"{name} ({mean:.2f})" for name, mean in highest.items())
     conclude(
         f"""
@@ -165,7 +165,7 @@ show_part(n_clusters.astype("Int64"), "k", "The number of clusters in each pick.
 by_bqs = final[final["criterion"] == "BQS"].set_index("data")
 conclude(
     """
-    **Resampling is what makes the quadratic score usable.** QH and QS are the same scores without it, and they
+    **Resampling is what makes the quadratic score usable.** QH and QS are the hard and smooth scores without it, and they
     pick ten clusters, the most on offer, on every data set. AIC also takes flexible models with many clusters.
 
     No family of models wins throughout. BQS takes an eigen-ratio mixture on Iris and Banknote, whose columns
@@ -220,8 +220,8 @@ def by_k(name):
 
 conclude(
     """
-    One pattern recurs in all four figures. As $K$ passes what the data supports, the in-sample score pulls
-    away from the bootstrap mean, and the flexible models begin to fail. The band widens too, except on Olive,
+    One pattern recurs in all four figures. As $K$ passes what the data supports, a typical candidate's in-sample score pulls
+    away from its bootstrap mean, and the flexible models begin to fail. The band widens too, except on Olive,
     where only one $K$ lies beyond the nine regions.
     """,
     holds=lambda: [

@@ -37,6 +37,7 @@ from quadscore.study.book.chapter import (
     begin,
     conclude,
     figure,
+    is_default,
     say,
     stored,
     table,
@@ -84,8 +85,9 @@ say("## The answer")
 conclude(
     """
     **On the paper's designs, BQS and LQS have a higher mean ARI than all three rules at every size.** The best of the three
-    is the gap statistic, and with 100 rows or fewer the lead over it is within its error. On real tables, the
-    likelihood-ratio test does as well as BQS. And like ICL, both scores miss groups that overlap much.
+    overall is the gap statistic, and with 100 rows or fewer their lead over it is too small to be sure of. On real tables, the
+    likelihood-ratio test does as well as BQS. And like ICL, both scores
+    [miss groups that lie close together](#dimension-and-separation).
     """,
     holds=lambda: [
         later_means[["BQS", "LQS"]].min(axis=1) > later_means[common].max(axis=1),
@@ -98,6 +100,10 @@ conclude(
         *(compare(lead["lrt"]).outcome == "tie" for lead in real_leads.values()),
     ],
 )
+if best_common and not is_default():
+    (rival,) = best_common
+    lead = (later[first] - later[rival]).groupby("replicate").mean()
+    say(f"In mean ARI over the designs and sizes, `{first}` − `{rival}` is {with_error(lead)}.")
 
 drawn = [name for name in own if name in ("BQS", "LQS", "ICL")] or own[:3]
 _, ax = plt.subplots(figsize=(_pictures.WIDTH, 3.5))
@@ -130,9 +136,9 @@ figure(caption)
 # [The guide](../book/guide/studies.md#rivals) has their settings, and says how they were checked against R. We also add
 # one more index, *DB*, which is that of Davies and Bouldin with its sign changed.
 #
-# ## On the paper's designs
+# ## On simulated designs
 #
-# Here `fits` is [the paper's simulation](simulations.ipynb), loaded with `rivals=["gap", "prediction-strength", "lrt"]`.
+# Here `fits` is the stored study of [the simulation](simulations.ipynb), loaded with the rules as its `rivals`.
 # A rule's answer then counts as a pick, like that of any criterion.
 
 # %%
@@ -177,8 +183,11 @@ table(by_size.rename_axis(index="rule", columns=None), "rivals-sizes", caption)
 conclude(
     """
     Prediction strength is the best of the three rules with 200 and 300 rows, but it falls back with 1,000, where it often
-    splits Uniform. LQS looks better here than in the figure, because it was
-    [chosen on the first twelve of these replicates](leave_one_out.ipynb#how-well-it-chooses).
+    splits Uniform.
+
+    This table differs from the figure at the top in two ways. LQS looks better here, because it was
+    [chosen on the first twelve of these replicates](leave_one_out.ipynb#how-well-it-chooses). And BQS ties with ICL at 200 rows, where the
+    figure's eight replicates put it ahead. For any rule but LQS, the table is the better guide.
     """,
     holds=lambda: [
         (by_size.loc[rivals].idxmax() == "prediction-strength")
@@ -188,6 +197,8 @@ conclude(
         ].mean()
         < 0.5,
         (at_sizes["LQS"] - at_sizes["BQS"]).mean() > (later["LQS"] - later["BQS"]).mean() + 0.01,
+        compare(at_sizes.loc[200].eval("BQS - ICL")).outcome == "tie",
+        later_means.at[200, "BQS"] > later_means.at[200, "ICL"] + 0.03,
     ],
 )
 
@@ -204,7 +215,7 @@ ranks = {}
 for name, part in real_fits.items():
     ranked = ranks[name] = summary.ranks(summary.picks(part)).set_index("criterion")
     title = counted(len(real_ari[name]), name)
-    errors = ranked["rank_error"].map(" ± {:.1f}".format, na_action="ignore").fillna("")
+    errors = ranked["rank_error"].map(" ± {:.1f}".format).where(ranked["rank_error"].notna(), "")
     columns[title, "mean rank"] = ranked["rank"].map("{:.1f}".format) + errors
     columns[title, "mean ARI"] = ranked["ari"]
     if len(names) > 1:

@@ -78,7 +78,9 @@ by_topic = claims.numbered(
 )
 
 simulated_size = f"The simulation has {counted(n_replicates, 'replicate')} of 300 rows, 440 candidates and B = 100"
-reseeded_size = f"The real data has {counted(n_seeds, 'seed')}, 440 candidates and B = 100"
+reseeded_size = (
+    f"The real data is run under {counted(n_seeds, 'seed')}, with 440 candidates and B = 100"
+)
 among_all = leads.by_replicate(simulated_picks)
 over_icl = among_all["BQS"] - among_all["ICL"]
 real_ari = reseeded_picks.pivot_table("ari", "data", "criterion", sort=False)
@@ -98,12 +100,12 @@ conclude(
     the method is the best choice.** The method is BQS, the bootstrap lower bound of the smooth score.
 
     - **On the five simulated designs, BQS has the best mean ARI** of the 13 criteria, as reported. Its
-      lead over ICL is small, and comes from one design, Flower2.
+      lead over ICL is small, and [comes from one design](#simulations), Flower2.
     - **On the four real data sets, the evidence decides little.** BQS is just ahead of BIC if Olive is
       counted by region, and level with it if Olive is counted by macro-area. Cross-validating the same
       score does as well as the bootstrap.
-    - **Resampling is what makes the score usable.** Without it, the score picks far too many clusters.
-    - **Two things that are printed do not give the preprint's own results.** They are Algorithm 2, and three of
+    - **Resampling is what makes the score usable.** Without it, the score [picks far too many clusters](real.ipynb#what-each-criterion-picks).
+    - **Two things that are printed do not give the preprint's own results.** [These errata](differences.ipynb#errata-in-the-preprint) are Algorithm 2, and three of
       the four distances at which groups split. Neither touches the method as its authors run it.
     """,
     holds=lambda: [
@@ -149,7 +151,7 @@ say(verdicts.tally_of(groups | {f"**All {len(every_claim)} claims**": every_clai
 #
 # One rule gives every verdict. We turn a claim into *comparisons*, and measure both sides of each on the same data.
 # Take the claim that BQS does better in simulation than the seven *established* criteria, which are
-# [those that the paper did not invent](criteria.ipynb). It needs seven differences to be positive. We write the difference in
+# [those that were in use before the paper](criteria.ipynb). It needs seven differences to be positive. We write the difference in
 # ARI between BQS and ICL as BQS − ICL. Here `simulated` holds the fits of [the last chapter](simulations.ipynb).
 
 # %%
@@ -258,7 +260,7 @@ conclude(
     """
     BQS is far ahead of ICL on Flower2, and behind it on Uniform. Held to the same candidates, it falls behind overall, and
     that rests on T510D. The second column measures the start as much as the criterion. All 240 candidates have
-    mclust's start here, which [makes the good models fail under resampling](breaks.ipynb#in-a-short-table-the-good-models-fail),
+    mclust's start here, which [does badly on bootstrap samples](breaks.ipynb#in-a-short-table-the-good-models-fail),
     and ICL needs no resample.
 
     The last row's error says what another choice of five designs could change. By that error, neither difference
@@ -472,9 +474,8 @@ conclude(
 # :::{admonition} Exercise 1: would more seeds settle the first claim?
 # :class: exercise
 #
-# The first claim is about the real data. [Rerun this chapter](../book/guide/reruns.md) with five seeds in place of 20.
-# Does the error of BQS − BIC double, as it would with a quarter of the replicates of a design? What would it
-# take to decide the claim?
+# The first claim is about the real data. [Rerun this chapter](../book/guide/reruns.md) with five seeds in place of the book's 20,
+# and look at BQS − BIC in that claim's row. More seeds seem to help. Would a thousand of them decide the claim?
 #
 # ```console
 # $ make rerun CHAPTER=scorecard SET="n_seeds=5 long_seeds=5"
@@ -484,16 +485,19 @@ conclude(
 # :::{admonition} Solution
 # :class: solution dropdown
 #
-# The error comes from the differences between the four data sets, and no number of seeds removes those. Only more
+# Seeds remove only the luck of a run. The four data sets also really differ, and no number of seeds removes that. Only more
 # data sets could decide the claim, so [a later chapter](breaks.ipynb#many-real-tables) tries 53.
 # :::
 
 # %% tags=["hide-input", "solution"]
 if is_default():
-    few = reseeded_picks.query("replicate < 5 and data != 'olive3'")
-    few = few.pivot_table("ari", "data", "criterion")
-    with_five = few["BQS"] - few["BIC"]
+    runs = leads.by_replicate(reseeded_picks.query("data != 'olive3'")).eval("BQS - BIC")
+    with_five = leads.by_table(runs[runs.index.get_level_values("replicate") < 5])
+    from_seeds = leads.overall(runs).sem()
     conclude(
-        f"With Olive by region, BQS − BIC is {with_error(with_five)} under five seeds, and {with_error(by_region['BIC'])} under 20.",
-        holds=with_five.sem() < 1.5 * by_region["BIC"].sem(),
+        f"""
+        With Olive by region, BQS − BIC is {with_error(with_five)} under five seeds, and {with_error(by_region["BIC"])} under 20.
+        By then the seeds alone give an error of only {from_seeds:.3f}, so most of what is left comes from the data sets.
+        """,
+        holds=[with_five.sem() > by_region["BIC"].sem(), from_seeds < by_region["BIC"].sem() / 2],
     )

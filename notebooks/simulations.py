@@ -148,8 +148,8 @@ def show_part(ours, column, name, words, bold=None):
 
 
 spreads = on_errors(n_replicates, "Its standard deviation is in round brackets.")
-written = mean_ari.map("{:z.2f}".format, na_action="ignore").fillna("").astype(str)
-written += spread.map(" ({:.2f})".format, na_action="ignore").fillna("").astype(str)
+written = mean_ari.map("{:z.2f}".format).where(mean_ari.notna(), "")
+written += spread.map(" ({:.2f})".format).where(spread.notna(), "")
 show_part(written.drop("BEST VIC"), "mean ARI (sd)", "ari", f"The mean ARI. {spreads}", mean_ari)
 say(standings.on_missing_picks(picks, names, len(study.units())))
 
@@ -181,7 +181,7 @@ These results are for samples of {n_samples} rows only. The order of the criteri
 # below show the picks themselves. A good criterion has a short box close to the dashed line, which marks the
 # best that any candidate achieves.
 
-# %% tags=["hide-input", "wide"]
+# %% tags=["hide-input"]
 label_height = 0.06 * max(len(name) for name in names)  # in inches, since the names stand upright
 height = (1.66 + label_height) * len(designs) + 0.9
 whole, axes = plt.subplots(len(designs), 2, figsize=(8, height), squeeze=False)
@@ -278,7 +278,7 @@ def shares_of(design, K):
     return (its_picks["n_clusters"] == K).groupby(its_picks["criterion"]).sum() / n_replicates
 
 
-# %% tags=["hide-input", "wide"]
+# %% tags=["hide-input"]
 design = "pentagon5"
 if design in designs:
     about = "Five Gaussian components make three visible clusters. Which of those numbers does a criterion report?"
@@ -289,7 +289,7 @@ if design in concluded:
         f"""
         BQS reports the three clusters in {three["BQS"]:.0%} of the replicates, and ICL, CH, ASW and FW nearly
         always do too. BIC looks for the density, and finds all five components in {five["BIC"]:.0%}. It has the best
-        ARI, because the true classes are the components. The {mean_ari.at["BQS", design]:.2f} of BQS is
+        ARI, because the true classes are the components. BQS has {mean_ari.at["BQS", design]:.2f}, which is
         [what a perfect answer with three clusters earns](data.ipynb#exercises). Neither is wrong, since
         they answer different questions.
         """,
@@ -301,7 +301,7 @@ if design in concluded:
         ],
     )
 
-# %% tags=["hide-input", "wide"]
+# %% tags=["hide-input"]
 design = "t52d"
 if design in designs:
     about = "Five well-separated clusters have heavy tails and unequal sizes. The score was designed for this case."
@@ -323,7 +323,7 @@ if design in concluded:
         ],
     )
 
-# %% tags=["hide-input", "wide"]
+# %% tags=["hide-input"]
 design = "t510d"
 if design in designs:
     show_picks(design, "The five clusters of T52D come with eight more columns of noise.")
@@ -351,7 +351,7 @@ if design in concluded:
         holds=(mean_ari.loc["BQS"] - mean_ari.loc["CVQS"]).idxmax() == design,
     )
 
-# %% tags=["hide-input", "wide"]
+# %% tags=["hide-input"]
 design = "flower2"
 if design in designs:
     about = "Four petals overlap a centre, and two of them are rectangles. The score's idea of a cluster does not fit them well."
@@ -374,7 +374,7 @@ if design in concluded:
         ],
     )
 
-# %% tags=["hide-input", "wide"]
+# %% tags=["hide-input"]
 design = "uniform"
 if design in designs:
     about = (
@@ -403,7 +403,7 @@ if design in concluded:
         ],
     )
 
-# %% tags=["hide-input", "wide"]
+# %% tags=["hide-input"]
 for design in designs:
     if design not in set(scorecard.published("simulated")["design"]):  # the reader's own
         show_picks(design)

@@ -97,7 +97,10 @@ has_same_k = picks["K"] == picks["K_r"]
 has_same_partition = picks["between"] == 1
 
 say("## The answer")
-conclude("**Nearly always.**", holds=[has_same_k.mean() > 0.9, largest < 0.02])
+conclude(
+    "**Yes, nearly always.** Neither test gives a reason to doubt our verdicts on BQS.",
+    holds=[has_same_k.mean() > 0.9, largest < 0.02],
+)
 say(f"""
 Given the same resamples, BQS picks the same $K$ in R as here on {has_same_k.sum()} of {len(picks)} data sets, and the same partition on
 {has_same_partition.sum()}. None of the departures that we undo moves its mean ARI by more than {largest:.3f}.
@@ -236,7 +239,7 @@ n_tables = len(named["data"])
 size = f"The study has {counted(n_replicates, 'replicate')} of each design, {counted(n_tables, 'real table')} and B = {n_resamples}"
 in_bold = on_errors(
     max(n_replicates, n_tables),
-    "Errors are over replicates or over tables, and bold marks what is more than two of them from zero.",
+    "A value in bold is more than two standard errors from zero, over the replicates or over the tables.",
 )
 
 

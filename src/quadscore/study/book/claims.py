@@ -307,7 +307,8 @@ def _close_to_the_best(ari: pd.DataFrame) -> verdicts.Claim:
         cases.values(),
         statement="On real data, BQH and BQS pick the best candidate, or one close to it.",
         place="5.1",
-        finding=f"The pick is close in {n_close} of {len(cases)} cases. {_exceptions(cases)}",
+        finding=f"The pick is shown to be close in {n_close} of {len(cases)} cases. "
+        f"{_exceptions(cases)}",
         link=_REAL_LINK,
         topic=ON_BOOTSTRAP,
     )
@@ -566,13 +567,14 @@ def on_margins(picks: pd.DataFrame) -> Iterator[verdicts.Claim]:
         for margin, gain in gains.items():
             quantity = f"{criterion} with {recommended} − {criterion} with {margin}"
             comparisons.append(Measurement(quantity, gain))
-        written = (f"{with_error(gain)} over {margin}" for margin, gain in gains.items())
-        sentences.append(f"For {criterion}, it gains {listing(written)}.")
+        written = (f"{with_error(gain)} from {margin}" for margin, gain in gains.items())
+        sentences.append(f"For {criterion}, the change is {listing(written)}.")
     yield verdicts.Claim.tested_by(
         comparisons,
         statement="A margin of δ = 1.96 standard errors does better than a margin of 1 or none.",
         place="3.1",
-        finding=f"We measure the mean ARI on the five designs. {' '.join(sentences)}",
+        finding=f"We measure how the mean ARI on the five designs changes when δ is raised to "
+        f"1.96. {' '.join(sentences)}",
         link="scorecard.ipynb#the-margin-in-cross-validation",
         topic=ON_CROSS_VALIDATION,
     )
