@@ -10,7 +10,6 @@ from scipy.stats import random_table
 from quadscore._support.checks import Array
 
 DRAWS = 1999  # so the least p-value that they can give is 0.0005
-_BATCH = 100  # tables at a time, since Ctrl-C waits for a call to SciPy to end
 _ENOUGH_HITS = 100  # after which a p-value is known to a tenth of itself
 # SciPy's sampler needs memory for each counted row, and hangs or crashes past about 2^31 of them.
 _MOST_EXACT = 1_000_000
@@ -35,26 +34,22 @@ def chi_squared(counts: Array) -> Array:
     return contributions(counts).sum(axis=(-2, -1))
 
 
-def _unlinked_tables(counts: Array, size: int, rng: np.random.Generator) -> Array:
+def _unlinked_tables(counts: Array) -> Array:
     """Draw tables with these margins. For huge counts, the levels' totals are only expected."""
+    rng = np.random.default_rng(0)
     by_cluster = counts.sum(axis=1)
     by_level = counts.sum(axis=0)
     if counts.sum() <= _MOST_EXACT:
-        return random_table(by_cluster, by_level).rvs(size, random_state=rng)
+        return random_table(by_cluster, by_level).rvs(DRAWS, random_state=rng)
     # The last level takes what rounding leaves, so it must be the commonest.
     shares = np.sort(by_level) / by_level.sum()
-    return rng.multinomial(by_cluster, shares, (size, len(by_cluster)))
+    return rng.multinomial(by_cluster, shares, (DRAWS, len(by_cluster)))
 
 
 def among_tables(counts: Array) -> float:
     """The share of random tables like this one of whole numbers with as large a chi-squared."""
-    rng = np.random.default_rng(0)
-    observed = chi_squared(counts)
-    hits = 0
-    for start in range(0, DRAWS, _BATCH):
-        tables = _unlinked_tables(counts, min(_BATCH, DRAWS - start), rng)
-        hits += int((chi_squared(tables) >= observed * _TIE).sum())
-    return (1 + hits) / (1 + DRAWS)
+    is_as_large = chi_squared(_unlinked_tables(counts)) >= chi_squared(counts) * _TIE
+    return (1 + is_as_large.sum()) / (1 + DRAWS)
 
 
 def among_shuffles(statistic: Callable[[Array], float], column: Array) -> float:
