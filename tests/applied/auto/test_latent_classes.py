@@ -107,6 +107,14 @@ def test_dummies_give_the_classes_of_their_categories(drop_first, tmp_path):
     assert (load(tmp_path / "m.json").predict(dummies) == auto.labels_).all()
 
 
+def test_a_dummy_whose_only_one_is_a_slip_can_be_saved(tmp_path):
+    frame = pd.read_csv(DATA / "onehot.csv")
+    frame["b_4"] = (frame.index == 0).astype(int)
+    auto = fit(frame)
+    auto.save(tmp_path / "m.json")
+    assert (load(tmp_path / "m.json").predict(frame) == 0).all()
+
+
 def test_rare_items_that_happen_not_to_meet_are_no_dummies():
     symptoms = np.random.default_rng(0).random((200, 30)) < 0.04
     assert not guesses(fit(pd.DataFrame(symptoms.astype(int))))

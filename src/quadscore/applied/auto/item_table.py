@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,6 +22,8 @@ from quadscore.applied.preparation.scaling import Scaling
 
 # Starts, neighbours and shuffles use at most this many levels, which bounds their cost.
 MOST_LEVELS = 400
+# The last fit holds at most this many features of rows in memory, or as many as the search did.
+_MOST_CELLS = 20_000_000
 _SUMMARY = "Each cluster is a latent class, with its own chance of each level of each category"
 
 
@@ -40,7 +43,10 @@ class _Question:
             values = values if np.isnan(in_search).all() else in_search
         elif rows.weights is not None:
             values = values[rows.weights > 0]
-        return cls(columns, np.unique(values[~np.isnan(values)]))
+        codes = np.unique(values[~np.isnan(values)])
+        if len(columns) > 1:  # Each dummy needs a level, even if its only one was a slip.
+            codes = np.union1d(codes, np.arange(1, len(columns) + 1))
+        return cls(columns, codes)
 
     def levels_of(self, table: Array) -> Array:
         return levels_among(self.codes, answers_to(self.columns, table))
@@ -106,6 +112,8 @@ class ItemTable:
         counts = np.zeros(len(rows.table))
         counts[first] = np.bincount(which, rows.weights)
         positions, counts = weighted_positions(rows, counts)
+        n_cells = len(positions) * self.answers.features.shape[1]
+        positions = positions[:: math.ceil(n_cells / max(_MOST_CELLS, self.answers.features.size))]
         return Everyone(positions, counts[positions], self.answers_at(positions))
 
     def near(self, clustering: Clustering) -> Everyone:

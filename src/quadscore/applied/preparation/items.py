@@ -115,17 +115,20 @@ def _associations(answers: Sequence[Array]) -> Array:
     blocks = [pd.get_dummies(values).to_numpy(float) for values in answers]
     n_levels = np.array([block.shape[1] for block in blocks])
     first_levels = np.cumsum(n_levels) - n_levels
-    indicators = np.hstack(blocks)
-    together = indicators.T @ indicators
-    # A row with a gap in either question counts for neither.
-    margins = np.add.reduceat(together, first_levels, axis=1)
-    n_rows = np.add.reduceat(margins, first_levels, axis=0).clip(min=1)
-    margins = np.repeat(margins, n_levels, axis=1).clip(min=1)
-    terms = together**2 / (margins * margins.T)
-    sums = np.add.reduceat(np.add.reduceat(terms, first_levels, axis=0), first_levels, axis=1)
     freedoms = (n_levels - 1).clip(min=1)
-    by_chance = np.outer(freedoms, freedoms) / n_rows
-    return (sums - 1 - by_chance) / np.minimum.outer(freedoms, freedoms)
+    indicators = np.hstack(blocks)
+    associations = np.empty((len(blocks), len(blocks)))
+    for index, block in enumerate(blocks):
+        # These are the cross-tables with every question, side by side. A gap counts in neither.
+        together = block.T @ indicators
+        row_totals = np.add.reduceat(together, first_levels, axis=1)
+        n_rows = row_totals.sum(axis=0).clip(min=1)
+        margins = np.repeat(row_totals, n_levels, axis=1) * together.sum(axis=0)
+        terms = (together**2 / margins.clip(min=1)).sum(axis=0)
+        mean_squares = np.add.reduceat(terms, first_levels) - 1
+        by_chance = freedoms[index] * freedoms / n_rows
+        associations[index] = (mean_squares - by_chance) / np.minimum(freedoms[index], freedoms)
+    return associations
 
 
 def _repeats(rows: Rows, questions: Sequence[Array]) -> list[tuple[int, int]]:
