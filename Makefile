@@ -3,11 +3,12 @@ BIN := .venv/bin
 READY := .venv/installed
 LAB_READY := .venv/lab-installed
 LOWEST ?= .venv-lowest
+NEWEST ?= .venv-newest
 # The folder in which make was typed, even with -C. A rerun looks there for files and modules.
 FROM ?= $(or $(PWD),$(CURDIR))
 
-.PHONY: book html lab rerun reproduce bench constraints
-.PHONY: test test-package test-notebooks test-reruns test-lowest
+.PHONY: book html links lab rerun reproduce bench constraints
+.PHONY: test test-package test-notebooks test-reruns test-lowest test-newest
 
 book: $(READY)  ## execute every notebook, or CHAPTER, from the stored studies, and build the HTML
 	$(BIN)/python book/execute.py $(CHAPTER) $(if $(RESULTS),--results $(RESULTS))
@@ -15,6 +16,9 @@ book: $(READY)  ## execute every notebook, or CHAPTER, from the stored studies, 
 
 html: $(READY)  ## build the HTML from the executed notebooks; a warning is an error
 	$(BIN)/jupyter-book build --all --warningiserror --keep-going .
+
+links: $(READY)  ## check that the book's links to other sites still answer
+	$(BIN)/jupyter-book build --builder linkcheck --path-output _build/links .
 
 lab: $(LAB_READY)  ## open the chapters, or CHAPTER, in JupyterLab
 	$(BIN)/jupyter-lab --ServerApp.root_dir=. notebooks/$(or $(CHAPTER),idea).ipynb
@@ -45,6 +49,15 @@ test-lowest:  ## test the lowest versions that pyproject.toml allows; PYTHON mus
 	$(LOWEST)/bin/quadscore study verify --units 2 --rows 6
 	$(LOWEST)/bin/quadscore study verify beyond --units 2 --rows 3
 	$(LOWEST)/bin/pytest tests
+
+test-newest: export NUMBA_CACHE_DIR = $(abspath $(NEWEST))/numba
+test-newest:  ## test the newest versions that pyproject.toml allows
+	$(PYTHON) -m venv --clear $(NEWEST)
+	$(NEWEST)/bin/pip install --quiet --editable ".[book,dask,test]"
+	$(NEWEST)/bin/pip list
+	$(NEWEST)/bin/quadscore study verify --units 2 --rows 6
+	$(NEWEST)/bin/quadscore study verify beyond --units 2 --rows 3
+	$(NEWEST)/bin/pytest tests
 
 rerun: $(READY)  ## make rerun CHAPTER=iris SET="seed=1 n_resamples=200"
 	$(if $(and $(CHAPTER),$(SET)),,$(error give a chapter and values, as in: make rerun CHAPTER=iris SET="seed=1"))

@@ -50,13 +50,21 @@ _HOMES = {
 sys.meta_path.insert(0, MovedModules())
 
 
+def _imported(module: str) -> Any:
+    try:
+        return import_module(module)
+    except AttributeError as error:
+        # Python would take it to mean that quadscore lacks the name, and hide the cause.
+        raise ImportError(f"cannot import {module}: {error}") from error
+
+
 def __getattr__(name: str) -> Any:
     # Imports wait for first use, so that `quadscore --help` needs neither scikit-learn nor Numba.
     if name in _HOMES:
-        return getattr(import_module(_HOMES[name]), name)
+        return getattr(_imported(_HOMES[name]), name)
     is_public_name = name.isidentifier() and not name.startswith("_")
     if is_public_name and find_spec(f"quadscore.{name}") is not None:
-        return import_module(f"quadscore.{name}")
+        return _imported(f"quadscore.{name}")
     raise AttributeError(f"module 'quadscore' has no attribute {name!r}")
 
 

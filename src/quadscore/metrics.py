@@ -13,6 +13,8 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 from scipy.special import xlogy
 
+from quadscore._support.interrupt import interruptibly, stop_flag
+
 
 def _codes(labels: ArrayLike) -> NDArray[np.intp]:
     """Number the labels from 0, in order of first appearance."""
@@ -214,5 +216,6 @@ def average_silhouette(X: ArrayLike, labels: ArrayLike) -> float:
     if K == 1:
         return np.nan
     widths = np.empty(len(X))
-    partitions.silhouette(padded(X), codes, K, widths)
+    # The time grows with the square of the rows, and Ctrl-C must not wait for it.
+    interruptibly(lambda: partitions.silhouette(padded(X), codes, K, widths), stop_flag())
     return float(widths.mean())

@@ -25,7 +25,10 @@ def say(message: object) -> None:
 
 def announce_compiling() -> None:
     """Explain the wait, the first time that a kernel is not in the cache."""
-    from numba.core import event
+    try:
+        from numba.core import event
+    except ImportError:  # The notice is not worth a failed run.
+        return
 
     class Once(event.Listener):
         announced = False
@@ -33,7 +36,7 @@ def announce_compiling() -> None:
         def on_start(self, _: Any) -> None:
             if not self.announced:
                 self.announced = True
-                say("compiling the kernels, once; this takes up to half a minute")
+                say("compiling the kernels, once; this may take a minute")
 
         def on_end(self, _: Any) -> None:
             pass
