@@ -50,4 +50,10 @@ CORRECTIONS = [
             ("eigenratio", "ranked"): 42,
         },
     ),
+    Correction(
+        "0.4.0",
+        "guesses",
+        "A single weight of 1 turned survey weights into counts, and AA, Aa and aa were one level.",
+        {("size",): 100, ("levels",): 4},
+    ),
 ]

@@ -127,6 +127,20 @@ def short_table(folder):
     return numbers
 
 
+def guesses(folder):
+    """What the selector takes weights and levels for, where one cell or a capital decides."""
+    X, _ = datasets.t52d(100, 0)
+    weights = np.arange(100) + 50
+    weights[0] = 1
+    weighted = ClusterSelector("kmeans", "BQS", 1, 2).fit(X, sample_weight=weights)
+    table = pd.DataFrame({"x": X[:, 0], "gene": np.resize(["AA", "Aa", "aa", "BB"], 100)})
+    coded = ClusterSelector("kmeans", "BQS", 1, 2, categories=["gene"]).fit(table)
+    return {
+        "size": round(float(weighted.describe().sizes.sum())),
+        "levels": len(coded.clustering_.preparation.legend.levels[1]),
+    }
+
+
 def resamples(folder):
     seeds = resampling.Seeds(3)
     schemes = ("bootstrap", "fold", "half")
@@ -155,7 +169,15 @@ def commands(folder):
 
 PARTS = {
     part.__name__: part
-    for part in (saved_models, stored_studies, own_things, short_table, resamples, commands)
+    for part in (
+        saved_models,
+        stored_studies,
+        own_things,
+        short_table,
+        guesses,
+        resamples,
+        commands,
+    )
 }
 
 if __name__ == "__main__":
