@@ -18,7 +18,7 @@ LAYERS = [
     "applied.clustering",
     "applied.explaining",
     "applied.plots applied.preparation applied.datasets",
-    "applied.notes",
+    "applied.notes applied.assumptions",
     "applied.thresholds applied",
     "engine plots",
     "criteria",
@@ -34,6 +34,8 @@ LAYERS = [
 ENTRY = ("quadscore.cli.arguments", "quadscore.applied.cli.arguments")
 # These may import `applied`: the entry point, and the studies that read a file or run AutoCluster.
 ON_DEMAND = {"quadscore.cli.arguments", "quadscore.study.inputs", "quadscore.study.beyond"}
+# So may this one, for a released function that returns a `ClusterSelector`.
+ON_DEMAND.add("quadscore.study.book.evidence")
 
 
 def imports(package):

@@ -64,9 +64,11 @@ class Choice:
     --------
     >>> from quadscore import datasets, select
     >>> X, _ = datasets.t52d(200, random_state=0)
-    >>> choice = select(X, "kmeans", ["BQS", "QS"], range(2, 8), n_resamples=20)
-    >>> choice.n_clusters, choice.rerank("QS").n_clusters
-    (5, 7)
+    >>> choice = select(X, "kmeans", ["BQS", "ASW"], range(2, 8), n_resamples=20)
+    >>> choice.n_clusters, choice.labels.shape
+    (5, (200,))
+    >>> choice.picks.index.tolist()
+    ['BQS', 'ASW']
     """
 
     def __init__(self, contest: Contest, names: Sequence[str], rule: criteria.Rule) -> None:
