@@ -1,11 +1,13 @@
 """The one result that both estimators end in."""
 
 import tracemalloc
+import warnings
 from dataclasses import FrozenInstanceError, dataclass, replace
 
 import numpy as np
 import pandas as pd
 import pytest
+from quadscore.selection import SelectionWarning
 
 from quadscore import AutoCluster, ClusterParams, ClusterSelector, load, scores
 from quadscore.applied.clustering import Clustering, gaussians, matching, result, save
@@ -99,3 +101,19 @@ def test_a_step_may_turn_one_column_into_several(tmp_path):
 def test_a_name_that_kept_the_marks_of_a_commented_header_finds_its_column():
     trained = ['# "width"', "height"]
     assert matching.find_columns(trained, trained, ["height", "width"], "X") == ["width", "height"]
+
+
+def test_a_description_of_weighted_rows_says_what_it_took_the_weights_for(blobs):
+    X, _ = blobs(gap=1.5)
+    model = ClusterSelector("kmeans", "QS", 3).fit(X).clustering_
+    weights = np.arange(len(X)) + 2
+    with pytest.warns(SelectionWarning, match="taken as survey weights.*assume='counts'"):
+        assert model.describe(X, sample_weight=weights).sizes.sum() == pytest.approx(len(X))
+    with warnings.catch_warnings(action="error"):
+        counted = model.describe(X, sample_weight=weights, assume="counts")
+    assert counted.sizes.sum() == weights.sum()
+
+    doubtful = counted.least_certain_positions()[0]
+    weights[doubtful] = 0
+    without = model.describe(X, sample_weight=weights, assume="counts")
+    assert doubtful not in without.least_certain_positions()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -12,7 +13,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import logsumexp, softmax
 
-from quadscore._support.checks import Array
+from quadscore._support.checks import Array, SelectionWarning
 from quadscore._support.terminal import harmless
 from quadscore._support.words import counted
 from quadscore.applied.clustering import matching, unusable
@@ -23,10 +24,11 @@ from quadscore.applied.clustering.parts import scores_with_missing_parts
 from quadscore.applied.clustering.rules import Planes, Students, Winner
 from quadscore.applied.explaining import Description
 from quadscore.applied.preparation import Preparation
+from quadscore.applied.preparation.guesses import checked_assumptions
 from quadscore.applied.preparation.legend import Legend
 from quadscore.applied.preparation.scaling import Scaling
 from quadscore.applied.preparation.shares import Shares
-from quadscore.applied.preparation.weights import as_sizes, checked_weights
+from quadscore.applied.preparation.weights import as_sizes, checked_weights, kind_note
 from quadscore.scores import NOISE, ClusterParams, quadratic_scores
 
 # Rows are labelled a block at a time, so that memory does not grow with the table. A block holds
@@ -418,6 +420,7 @@ class Clustering:
         index: Any = None,
         labels: Array | None = None,
         aside: ArrayLike = (),
+        assume: str | None = None,
     ) -> Description:
         """Say what the clusters are, on some rows.
 
@@ -436,6 +439,8 @@ class Clustering:
             then taken as they are. Otherwise, survey weights are scaled to add up to the rows.
         aside : array of int, optional
             The positions of the outliers that the fit left out.
+        assume : {"counts", "survey-weights"}, optional
+            What the weights are. Without it, that is guessed, and a warning says which was taken.
 
         Returns
         -------
@@ -451,7 +456,7 @@ class Clustering:
         if labels is None:
             labels = self.predict(table)
             if weights is not None:
-                weights = as_sizes(table, weights)
+                weights = _sizes_as_announced(table, weights, assume)
         return Description(
             pd.DataFrame(table, index, names, copy=False),
             labels,
@@ -635,3 +640,12 @@ class _Block:
 
     def log_jacobian(self) -> Array:
         return self.model.scaling.log_jacobian(self.prepared)
+
+
+def _sizes_as_announced(table: Array, weights: Array, assume: str | None) -> Array:
+    """Return how many rows each weight stands for. No fit's notes are here to tell of a guess."""
+    assumed = checked_assumptions(assume)
+    note = kind_note(table, weights, assumed)
+    if note.kind == "guess":
+        warnings.warn(note, SelectionWarning, stacklevel=3)
+    return as_sizes(table, weights, assumed)

@@ -337,7 +337,10 @@ class Description(ColumnSummary):
     def least_certain_positions(self, most: int = 10) -> Array:
         """Return the positions of the rows of `least_certain`."""
         probabilities = self.certainty["probability"].to_numpy()
-        doubtful = np.flatnonzero(probabilities < 0.99)
+        is_doubtful = probabilities < 0.99
+        if self.weights is not None:
+            is_doubtful &= self.weights > 0
+        doubtful = np.flatnonzero(is_doubtful)
         return doubtful[np.argsort(probabilities[doubtful], kind="stable")[:most]]
 
     def least_certain(self, most: int = 10) -> pd.DataFrame:
