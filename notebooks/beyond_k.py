@@ -89,8 +89,8 @@ size = f"n = {len(X)}, K = {n_clusters}"
 caption = f"Table S3. The agreement of each pair of partitions, in per cent. {size}."
 shown = agreements.copy()
 if n_clusters == 3:  # the preprint's only value
-    shown.insert(1, "truth, preprint", pd.Series(iris_partitions.PAPER_AGREEMENTS))
-    caption += " The second column is the preprint's version of the first."
+    shown.insert(1, "preprint", pd.Series(iris_partitions.PAPER_AGREEMENTS))
+    caption += " The column called preprint has its values for the column called truth."
 table(shown, "table-s3", caption, 1)
 
 missing = [name for name in iris_partitions.PAPER_AGREEMENTS if name not in partitions]

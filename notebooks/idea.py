@@ -3,8 +3,8 @@
 #
 # Clustering methods disagree, and most must be told how many clusters to find. This chapter builds
 # a program of about twenty lines that chooses among their answers. It is the whole method of
-# {cite:t}`coraggio2023`, which this book calls *the paper*. We worked from its *preprint*
-# {cite:p}`coraggio2021`, and use that word wherever we quote a number or a detail.
+# {cite:t}`coraggio2023`. We worked from their preprint {cite:p}`coraggio2021`, so that is the text which
+# this book means by *the paper*.
 #
 # Like every chapter, this one is a notebook, and its first cell holds the parameters that you can
 # [change and rerun](../book/guide/reruns.md).

@@ -161,7 +161,7 @@ conclude(
 
 # %% [markdown]
 # The identity always holds, but $\Lambda$ deserves the name of a penalty only if it is not negative.
-# The paper makes sure of that with a third condition.
+# The paper makes sure of that by assuming a third condition.
 #
 # - **C3.** For every configuration that is compared, and in each of its regions $Q_k$, the true
 #   density fits at least as well as the Gaussian does:

@@ -69,12 +69,13 @@ conclude(
 # in any two columns.
 
 # %% tags=["hide-input"]
-_, (left, right) = plt.subplots(1, 2, figsize=(7.2, 3.6))
-plots.best_bounds(choice, left)
-plots.scatter(X, choice.labels, choice.params, columns=(0, 6), ax=right)
 setting = f"Wine, n = {len(X)}, {len(choice.results)} candidates, B = {n_resamples}"
-figure(f"""Left: the best bound at each number of clusters. Right: the winner's clusters in two of the
-13 columns, each with the ellipse that should hold 95% of it. {setting}.""")
+plots.best_bounds(choice, plt.subplots(figsize=(4.6, 3.3))[1])
+figure(f"The best bound at each number of clusters, coloured by the kind of method. {setting}.")
+
+plots.scatter(X, choice.labels, choice.params, (0, 6), plt.subplots(figsize=(4.6, 3.3))[1])
+figure("""The winner's clusters in two of the 13 columns, each with the ellipse that should hold 95% of
+it.""")
 
 # %% tags=["remove-input"]
 best_bound = choice.results.groupby("n_clusters")["BQS"].max()
@@ -194,13 +195,13 @@ results = choice.results
 best_of_family = results.pivot_table("BQS", "n_clusters", "family", "max", sort=False).sort_index()
 best_in_sample = results.groupby("n_clusters")["in_sample"].max()
 
-_, ax = plt.subplots(figsize=(6.4, 3.4))
+_, ax = plt.subplots(figsize=(4.6, 3.6))
 ax.plot(best_in_sample, "--", color=INK, lw=1, label="the best in-sample score")
 for (family, bounds), marker in zip(best_of_family.items(), cycle("os^Dv")):
     ax.plot(bounds.astype(float), marker=marker, ms=4, color=FAMILY_COLOURS[family], label=family)
 ax.plot(choice.n_clusters, best_bound.max(), "*", color="white", mec=INK, ms=14)
 ax.set(xlabel="number of clusters K", ylabel="BQS", xticks=Ks)
-ax.legend(loc="upper left", bbox_to_anchor=(1, 1))
+ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.18), ncols=2)
 figure(f"""The best bound of each family. The star is the winner. A family has no mark at a K where all
 its candidates were ruled out. {setting}.""")
 

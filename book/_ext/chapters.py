@@ -29,11 +29,7 @@ def describe_figures(app, doctree):
 def frame_pictures(app, doctree):
     """Put each picture in a box, which scrolls on a phone if the picture is too wide."""
     for image in list(doctree.findall(nodes.image)):
-        is_alone_in_paragraph = isinstance(image.parent, nodes.paragraph) and len(image.parent) == 1
-        if is_alone_in_paragraph:
-            image.parent["classes"].append("picture")
-        else:
-            image.replace_self(nodes.container("", image.deepcopy(), classes=["picture"]))
+        image.replace_self(nodes.container("", image.deepcopy(), classes=["picture"]))
 
 
 def fold_solutions(app, doctree):
