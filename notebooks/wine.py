@@ -130,8 +130,8 @@ if len(leaders) > 1:
 # %% [markdown]
 # ## Could another seed change the answer?
 #
-# The bootstrap samples are random, so a lead might be luck. `firmness` is a first test, which fits
-# nothing again. It redraws the stored scores many times, and gives the share of redraws that each
+# The bootstrap samples are random, so a lead might be luck. `firmness` is a first test, which needs
+# no new fit. It redraws the stored scores many times, and gives the share of redraws that each
 # $K$ wins. A low share for the winner shows a near tie. A high share is weaker evidence, because
 # all the redraws come from the same run.
 
@@ -143,7 +143,7 @@ print(firmness.round(3).to_dict())
 say(firmness_in_words(firmness, n_resamples))
 
 # %% [markdown]
-# So we also run the leaders again, with five other seeds.
+# To find out, we run the leaders again, with five other seeds.
 
 # %%
 from quadscore.candidates import make_candidates

@@ -98,7 +98,7 @@ conclude(
 # | --- | --- |
 # | has no `predict` | New rows go by the quadratic partition {eq}`eq-regions`. |
 # | has `random_state=None` | Each fit gets a seed derived from that of `select`. |
-# | labels rows −1 | They are noise: in no cluster's moments, but scored like every other row. They keep −1 in `choice.labels`. |
+# | labels rows −1 | Those rows are noise. They count towards no cluster's mean or covariance, but are scored like every other row. They keep −1 in `choice.labels`. |
 # | raises an error | That fit is invalid, and the message goes into `choice.results`. Its warnings are silenced. |
 # | counts neighbours, as DBSCAN does | A bootstrap sample repeats rows, and the copies can form a tiny, singular cluster. Raise `min_samples`, or use HQS, whose halves repeat nothing. |
 #

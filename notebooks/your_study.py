@@ -122,11 +122,11 @@ methods = [*study.criteria, *study.rivals]
 # ## The paper's table and plot
 #
 # The [adjusted Rand index](data.ipynb#measuring-agreement), or ARI, says how well a pick matches the
-# true classes. BEST ARI and BEST VIC are not criteria. They look at the classes, and show the best that
-# any candidate could do. A rival fits its own models, so it can even beat those two.
+# true classes. BEST ARI is not a criterion. It looks at the classes, and shows the best that any
+# candidate could do. A rival fits its own models, so it may do even better.
 
 # %% tags=["hide-input"]
-size = f"{counted(n_replicates, 'replicate')}, n = {n_samples}, B = {n_resamples}"
+size = f"n = {n_samples} and B = {n_resamples}, with {counted(n_replicates, 'replicate')}"
 totals = summary.simulated(fits)
 has_errors = n_replicates > 1
 shown = "The mean ARI and its standard deviation" if has_errors else "The ARI"

@@ -38,7 +38,7 @@ def test_tables_and_figures_can_be_read(visit, name):
         assert box["endIsInView"] and box["nameIsInView"], box
         assert box["nameLeavesRoom"] or not box["scrolls"], box
         # At this scale, the figures' labels of 8 points are over 8 pixels high.
-        assert box["scale"] is None or box["scale"] > 0.78, box
+        assert box["scale"] is None or box["scale"] > 0.75, box
 
 
 def test_the_contents_close_when_a_section_is_chosen(visit):
