@@ -380,6 +380,8 @@ conclude(
 # %% [markdown]
 # ## Would a small change cure it?
 #
+# We could score other rows, or change the settings of the bound. The stored fits let us try both.
+#
 # ### Does out-of-bag scoring help?
 #
 # A fit cannot memorise the rows that it has not seen, and OQS scores only those. It needs no further fit, since it
@@ -590,7 +592,7 @@ conclude(
 
     - **BQS is a good criterion, and the best of these for a long table of well shaped groups.**
     - **It is not shown to be better than ICL in general.** ICL needs no resampling, so it takes one fit where BQS takes 101.
-    - **Its candidates need a start that survives resampling, above all in a short table.** Include a family with the
+    - **Its candidates need a start that survives resampling, above all in a short table.** Include the eigen-ratio family with the
       k-means start, and compare the pick with that of ICL. [The next chapter](leave_one_out.ipynb) does away with the resampling.
     - **Its own merit is its reach.** It ranks any method that gives a partition, and ICL ranks only mixtures
       that have a count of parameters.
@@ -609,32 +611,49 @@ conclude(
 # %% [markdown]
 # ## Exercises
 #
-# :::{admonition} Exercise 1: the cheapest rescue
+# :::{admonition} Exercise 1: which family comes to the rescue?
 # :class: exercise
 #
 # Suppose that you fit only mclust's models to T510D. Would it be enough to add plain k-means to the candidates?
-# [Rerun this chapter](../book/guide/reruns.md) as below, and again without `kmeans`. Compare BQS − ICL in the two runs.
+# [Rerun this chapter](../book/guide/reruns.md) as below, and again with `eigenratio` in place of `kmeans`. Compare BQS − ICL in the
+# two runs, each of which takes a few minutes.
 #
 # ```console
 # $ make rerun CHAPTER=breaks SET="data=t510d n_samples=300 \
-#       n_replicates=5 tables=iris candidates=kmeans,parsimonious"
+#       tables=iris candidates=parsimonious,kmeans"
 # ```
 # :::
 #
 # :::{admonition} Solution
 # :class: solution dropdown
 #
-# ICL cannot judge k-means, so its picks stay as they were. BQS needs just one good candidate whose refits are steady.
+# ICL can judge neither family, so its picks stay as they were. BQS needs a good candidate whose refits are valid and steady.
 # :::
 
 # %% tags=["hide-input", "solution"]
 if is_default():
-    few = fits.query("data == 't510d' and n_samples == 300 and replicate < 5")
-    without, with_kmeans = (
-        further_tables.ari_of(few[few["family"].isin(families)], ["BQS", "ICL"]).eval("BQS - ICL")
-        for families in (["parsimonious"], ["kmeans", "parsimonious"])
-    )
+    at_300 = fits.query("data == 't510d' and n_samples == 300")
+
+    def lead_among(*families):
+        kept = at_300[at_300["family"].isin(families)]
+        return further_tables.ari_of(kept, ["BQS", "ICL"]).eval("BQS - ICL")
+
+    alone = lead_among("parsimonious")
+    with_kmeans = lead_among("parsimonious", "kmeans")
+    with_limits = lead_among("parsimonious", "eigenratio")
+    five_means = at_300.query("family == 'kmeans' and n_clusters == 5")
+    unscorable = five_means["n_unscorable"].mean() / n_resamples
     conclude(
-        f"BQS − ICL is {with_error(without)} without k-means, and {with_error(with_kmeans)} with it. So ten more candidates close the gap.",
-        holds=[compare(without).outcome == "against", compare(with_kmeans).outcome != "against"],
+        f"""
+        Among mclust's models alone, BQS − ICL is {with_error(alone)}. With k-means it is still {with_error(with_kmeans)}. k-means is
+        scored by its partition, and {unscorable:.0%} of its refits with five clusters have a cluster that is too small to have a
+        covariance in ten columns. The eigen-ratio limit keeps every covariance usable, and with that family BQS − ICL is
+        {with_error(with_limits)}. So only the second run closes the gap.
+        """,
+        holds=[
+            compare(alone).outcome == "against",
+            compare(with_kmeans).outcome == "against",
+            unscorable > 0.25,
+            with_limits.mean() > 0,
+        ],
     )

@@ -215,7 +215,7 @@ print(f"by hand {by_hand:.6f}, in the package {leave_one_out_score(X, species):.
 # \end{aligned}
 # $$ (eq-downdate)
 #
-# Here $e$ is the row's distance from a cluster's mean. So one factorisation of $A$ for each cluster and setting
+# Here $e$ is the row's deviation from a cluster's mean. So one factorisation of $A$ for each cluster and setting
 # serves every row, and the cost grows only in proportion to $n$. We check both lines on the first Iris flower.
 
 # %%
@@ -409,7 +409,7 @@ conclude(
 # %% [markdown]
 # ## Where it fails
 #
-# A mean hides the designs on which it loses, so here is each one.
+# A mean over the designs hides those on which LQS loses, so here is each one.
 
 # %% tags=["hide-input"]
 by_design = {TITLES[name]: ari for name, ari in leads.each_data_set(at_300).items()}
@@ -462,7 +462,8 @@ conclude(
 # those. What would you have concluded about short samples?
 #
 # ```console
-# $ make rerun CHAPTER=leave_one_out SET="sizes_replicates=12 sizes_first_fresh=0"
+# $ make rerun CHAPTER=leave_one_out \
+#       SET="sizes_replicates=12 sizes_first_fresh=0"
 # ```
 # :::
 #

@@ -51,6 +51,11 @@ if candidates is not None:
 counts = range(1, max_clusters + 1)
 
 
+def by_rule(frame):
+    """Give the rows of a table the rules' full names."""
+    return frame.rename(index=_pictures.RULE_NAMES).rename_axis(index="rule")
+
+
 def some(listed):
     return {} if listed == ["all"] else {"data": listed}
 
@@ -127,11 +132,12 @@ figure(caption)
 # These rules are whole procedures, which fit their own models and read the whole path over $K$. They matter most
 # on data with no clusters, where CH, ASW and FW cannot answer "one".
 #
-# | Rule | Its model | Its answer |
-# | --- | --- | --- |
-# | The *gap statistic* {cite:p}`tibshirani2001` | k-means | It measures how much tighter the clusters are than those of uniform noise, and stops at the first $K$ where one more cluster adds little to that. |
-# | *Prediction strength* {cite:p}`tibshirani2005` | k-means | It takes the largest $K$ at which one half of the rows predicts the clusters of the other half. |
-# | The *likelihood-ratio test*, or lrt | A Gaussian mixture | It stops at the first $K$ where one more cluster adds no more likelihood than chance would. |
+# - The *gap statistic* {cite:p}`tibshirani2001` fits k-means, and measures how much tighter the clusters are than those of
+#   uniform noise. It stops at the first $K$ where one more cluster adds little to that.
+# - *Prediction strength* {cite:p}`tibshirani2005` fits k-means to two halves of the rows. It takes the largest $K$ at which
+#   one half predicts the clusters of the other.
+# - The *likelihood-ratio test* fits a Gaussian mixture. It stops at the first $K$ where one more cluster adds no more
+#   likelihood than chance would.
 #
 # [The guide](../book/guide/studies.md#rivals) has their settings, and says how they were checked against R. We also add
 # one more index, *DB*, which is that of Davies and Bouldin with its sign changed.
@@ -156,7 +162,7 @@ if len(names) > 1:
     shown[f"{first} − this"] = behind_first.agg(with_error)
 errors = on_errors(n_replicates, "The errors are paired by replicate.")
 caption = f"Mean ARI over {counted(n_replicates, 'replicate')} of 300 rows, with B = {n_resamples}. {errors}"
-table(shown.rename_axis(index="rule", columns=None), "rivals-designs", caption)
+table(by_rule(shown), "rivals-designs", caption)
 conclude(
     """
     **With 300 rows, BQS leads all three rules, and DB.** The three are much stronger rivals than the paper's CH and ASW, though. The
@@ -179,7 +185,7 @@ conclude(
 # %% tags=["hide-input"]
 by_size = at_sizes.groupby("n_samples").mean().T
 caption = f"Mean ARI over the designs, by the number of rows, from {counted(sizes_replicates, 'replicate')} with B = {n_resamples}."
-table(by_size.rename_axis(index="rule", columns=None), "rivals-sizes", caption)
+table(by_rule(by_size), "rivals-sizes", caption)
 conclude(
     """
     Prediction strength is the best of the three rules with 200 and 300 rows, but it falls back with 1,000, where it often
@@ -222,7 +228,7 @@ for name, part in real_fits.items():
         columns[title, f"{first} − this"] = real_leads[name].agg(with_error, digits=2)
 errors = on_errors(max(map(len, real_ari.values())), "The errors are over the tables.")
 table(
-    pd.DataFrame(columns).reindex(names).rename_axis("rule"),
+    by_rule(pd.DataFrame(columns).reindex(names)),
     "rivals-tables",
     f"Rank 1 is the best. {errors} Each table has one seed, and B = {n_resamples}.",
 )
@@ -273,7 +279,7 @@ figure(f"""Mean ARI by the separation, over {counted(sweep_replicates, "replicat
 {errors} {left_out}""")
 cells = swept_ari.groupby(["separation", "n_features"]).mean()
 table(
-    cells.groupby("separation").mean().T.rename_axis(index="rule", columns=None),
+    by_rule(cells.groupby("separation").mean().T),
     "rivals-sweep",
     "The mean ARI of every rule, by the separation alone. Each value is a mean over the numbers of columns.",
 )

@@ -126,7 +126,7 @@ shown = {
     "real, with Olive\nby region": by_region,
     "real, with Olive\nby macro-area": by_area,
 }
-whole, axes = plt.subplots(1, 3, figsize=(5, 2.7), sharex=True, sharey=True)
+whole, axes = plt.subplots(1, 3, figsize=(_pictures.WIDTH, 2.7), sharex=True, sharey=True)
 for ax, (title, lead) in zip(axes, shown.items(), strict=True):
     _pictures.differences({f"BQS − {name}": lead[name] for name in claims.ESTABLISHED}, ax)
     ax.set_title(title, size=9)

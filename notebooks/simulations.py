@@ -403,7 +403,7 @@ if design in concluded:
         ],
     )
 
-# %% tags=["hide-input"]
+# %% tags=["remove-input"]
 for design in designs:
     if design not in set(scorecard.published("simulated")["design"]):  # the reader's own
         show_picks(design)

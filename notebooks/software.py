@@ -98,8 +98,12 @@ has_same_partition = picks["between"] == 1
 
 say("## The answer")
 conclude(
-    "**Yes, nearly always.** Neither test gives a reason to doubt our verdicts on BQS.",
-    holds=[has_same_k.mean() > 0.9, largest < 0.02],
+    "**Yes, nearly always.** The main exception is Wine, where our start of the t mixtures is kinder to BQS than the paper's.",
+    holds=[
+        list(picks.index[~has_same_k]) == ["wine 178 0"],
+        picks.at["wine 178 0", "ari"] > picks.at["wine 178 0", "ari_r"],
+        largest < 0.02,
+    ],
 )
 say(f"""
 Given the same resamples, BQS picks the same $K$ in R as here on {has_same_k.sum()} of {len(picks)} data sets, and the same partition on
@@ -307,7 +311,7 @@ conclude(
 # :::{admonition} Exercise 1: where does the version of ICL matter?
 # :class: exercise
 #
-# Of all the departures, the assignment in ICL does most to BQS − ICL. On which design would you expect a smaller
+# In the book's run, the assignment in ICL changes BQS − ICL more than any other departure. On which design would you expect a smaller
 # charge for overlap to hurt ICL? [Rerun this chapter](../book/guide/reruns.md) without that design, and see what is left of the effect.
 #
 # ```console

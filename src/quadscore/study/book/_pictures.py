@@ -18,7 +18,7 @@ from quadscore.plots._results import STAR, key
 from quadscore.plots.comparisons import mean_dots
 from quadscore.plots.style import FAMILY_COLOURS, GREY, INK
 
-WIDTH = 4.8  # in inches
+WIDTH = 4.6  # in inches; a wider figure would scroll on a phone
 RULE_NAMES = {
     "gap": "gap statistic",
     "prediction-strength": "prediction strength",
@@ -83,6 +83,7 @@ def name_lines(ax: Axes, size: float) -> None:
     for bars, label in zip(*ax.get_legend_handles_labels(), strict=True):
         line = bars.lines[0]  # type: ignore[attr-defined]
         ends.append(((line.get_ydata()[-1] - low) / (high - low), label, line.get_color()))
+    pyplot.gcf().set_layout_engine("constrained", w_pad=0.1)  # A margin follows the names.
     ceiling = 1.0
     for height, label, colour in sorted(ends, reverse=True):
         height = min(height, ceiling)

@@ -265,8 +265,7 @@ def _too_many_clusters(picks: pd.DataFrame) -> verdicts.Claim:
         comparisons,
         statement="Without resampling, the scores pick too many clusters on every real data set.",
         place="5.1",
-        finding=f"QH and QS pick {K[['QH', 'QS']].mean(axis=None):.1f} clusters on average, and "
-        f"never fewer than {K[['QH', 'QS']].min(axis=None):.0f}.",
+        finding=f"QH and QS never pick fewer than {K[['QH', 'QS']].min(axis=None):.0f} clusters.",
         link="real.ipynb#what-each-criterion-picks",
         topic=ON_BOOTSTRAP,
         universal=True,
@@ -411,7 +410,7 @@ def _narrowest_lead(ari: pd.DataFrame, leader: str, rivals: list[str]) -> tuple[
     means = overall(ari)
     rival = means[rivals].mean().idxmax()
     lead = ari[leader] - ari[rival]
-    named = rival if len(rivals) == 1 else f"the best of them, {rival},"
+    named = rival if len(rivals) == 1 else f"the best of its {len(rivals)} rivals, {rival},"
     finding = (
         f"{leader} has a mean ARI of {means[leader].mean():.2f}, and {named} has "
         f"{means[rival].mean():.2f}. {leader} − {rival} is {with_error(overall(lead))}."
