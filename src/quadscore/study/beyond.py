@@ -104,7 +104,7 @@ class Beyond(Study):
     name: ClassVar[str] = "beyond"
     keys: ClassVar[list[str]] = ["data", "sample", "method"]
     fit_keys: ClassVar[list[str]] = ["sample", "method"]
-    revision: ClassVar[int] = 3
+    revision: ClassVar[int] = 4
 
     seed: int = 0
     n_replicates: int = 100
