@@ -1,4 +1,4 @@
-"""Gaussian mixtures of the kinds that textbooks use, on which the right answer is not in doubt.
+"""Mixtures of the kinds that textbooks use, on which the right answer is not in doubt.
 
 Each function takes a generator of random numbers, and returns the rows and their groups.
 """
@@ -50,6 +50,14 @@ def falling_peaks(rng):
     return np.round(rng.normal(means[y], deviations[y]))[:, None], y
 
 
+def two_latent_classes(rng):
+    """Five yes-or-no items, each of which one class endorses somewhat more often than the other."""
+    lower = rng.uniform(0.3, 0.7, 5)
+    chances = np.array([lower, np.minimum(lower + rng.uniform(0.25, 0.5, 5), 0.92)])
+    y = rng.choice(2, 1000, p=[0.35, 0.65])
+    return (rng.random((1000, 5)) < chances[y]).astype(float), y
+
+
 def random_mixture(rng):
     """From 2 to 40 groups in 1 to 8 columns, which are 2.5 to 7 deviations from their neighbours.
 
@@ -78,6 +86,7 @@ KINDS = {
     "peaks of falling size": falling_peaks,
     "two groups 3 apart": two_groups,
     "four groups 3.5 apart": four_groups,
+    "two overlapping latent classes": two_latent_classes,
     "random Gaussian mixtures": random_mixture,
 }
 

@@ -1,18 +1,17 @@
 # %% [markdown]
-# # Beyond the paper
+# # How AutoCluster chooses
 #
 # The paper's rule keeps the one candidate with the best score. But the score rewards fit, and the
 # groups in a real table are seldom Gaussian, so the best fit often cuts a group into several. The
-# groups may also lie along directions that the table's largest variation hides. How can we keep the
+# groups may also lie along directions that the table's largest variation hides. Can we keep the
 # quadratic score, and still find the groups that a person would name?
 #
-# This chapter explains `AutoCluster`, which `quadscore cluster` runs. **It is our own extension,
-# and no part of the paper.** It looks at the table in three small *views*, which are sets of a few
-# coordinates. In each view the candidates that score well get a vote, and the answer is the
-# partition that they agree on most. We build that rule by hand, set it beside its rivals, measure
-# what each part is worth, and check whether it knows when it is wrong.
+# `AutoCluster`, which `quadscore cluster` runs, is our attempt. **It is no part of the paper.** It looks
+# at the table in three small *views*, which are sets of a few coordinates. In each view the candidates
+# that score well get a vote, and the answer is the partition that they agree on most. Only where a Gaussian
+# mixture really fits the rows can the likelihood overrule that vote.
 
-# %% tags=["parameters"] small="seed=1 n_replicates=1 data=iris,one-flat,thin"
+# %% tags=["parameters", "hide-input"] small="seed=1 n_replicates=1 data=iris,one-flat,thin"
 n_replicates = 100
 seed = 0
 data = ["all"]  # or some tables, kinds and designs, such as iris, one-flat and t52d
@@ -25,15 +24,18 @@ from matplotlib import pyplot as plt
 from sklearn.metrics import silhouette_score
 
 from quadscore import plots
-from quadscore.plots.style import BLUE, GREEN, ORANGE
+from quadscore._support.words import counted
+from quadscore.plots.style import BLUE, GREEN, GREY, ORANGE
 from quadscore.study import Beyond
-from quadscore.study.book import beyond_tables
-from quadscore.study.book.beyond_tables import HELD_OUT, METHODS, SINGLE, TUNED
+from quadscore.study.book import _pictures, beyond_tables
+from quadscore.study.book._paired import outcomes
+from quadscore.study.book.beyond_tables import DESIGNED, HELD_OUT, METHODS, SEVERAL, SINGLE, TUNED
 from quadscore.study.book.chapter import (
     TITLES,
     begin,
     conclude,
     figure,
+    is_default,
     listing,
     say,
     stored,
@@ -43,7 +45,110 @@ from quadscore.study.book.verdicts import with_error
 
 begin("beyond_paper", globals())
 
+study = Beyond(seed, n_replicates, data)
+scores = beyond_tables.with_mclust(study, stored(study, results, new_results))
+ours = scores[scores["method"] == "AutoCluster"]
+groups_run = [
+    group for group in (HELD_OUT, TUNED, SEVERAL, DESIGNED) if group in set(ours["group"])
+]
+leads = {group: beyond_tables.leads(scores, group).dropna(axis=1) for group in groups_run}
+
+if leads:
+    say("## The answer")
+conclude(
+    """
+    **In part.** On real tables that it was not tuned on, `AutoCluster` finds the known classes better than BQS does. It also
+    leads mclust, though narrowly where that chooses by BIC, and it ties with k-means. But every method does poorly on those tables, whose
+    classes often overlap: the best mean ARI {eq}`eq-ari` is under 0.4, where 1 is a perfect match.
+    """,
+    holds=lambda: [
+        outcomes(leads[HELD_OUT]).tolist() == ["for", "for", "for", "tie"],
+        leads[HELD_OUT]["mclust BIC"].mean() < 2.5 * leads[HELD_OUT]["mclust BIC"].sem(),
+        beyond_tables.means(scores, "group", METHODS).loc[HELD_OUT] < 0.4,
+    ],
+)
+if leads:
+    titles = [group.capitalize() for group in leads]
+    for ax, lead in zip(_pictures.panels(titles, sharex=True), leads.values(), strict=True):
+        _pictures.differences(dict(lead.items()), ax)
+        ax.set_xlabel("ARI of AutoCluster − rival")
+    figure(
+        """How far AutoCluster is ahead of each rival. A bar reaches two standard errors to each side,
+        over the tables or the kinds of generated data, and there is none where only one was run."""
+    )
+
 # %% [markdown]
+# ## How well it works
+#
+# The rule and its constants were tuned on generated data, and on a suite of 123 real tables and 36
+# synthetic ones that is not part of this project. [The benchmarks](../book/guide/speed.md#results)
+# give its results on that suite, and on plain Gaussian mixtures. The study here uses only generated data and
+# public packages, so anyone can rerun it.
+#
+# - A real table is marked as **tuned on** if the suite holds the same data in any form. Its result is
+#   optimistic.
+# - The other real tables are **held out**, which means that no constant was fitted to them. They are not
+#   untouched, though. We knew their results while we designed the rule, and Iris and Wine are examples in the
+#   package's tests.
+# - The generated tables are samples of **one group** in nine shapes, of **several groups** of 16
+#   awkward kinds, and of [the paper's five designs](simulations.ipynb). Other samples of all these
+#   kinds were used in the tuning, so their results are optimistic too.
+#
+# One rival is BQS, the paper's criterion, with [the race](../book/guide/speed.md#racing) that drops poor
+# candidates early. Two are the R package mclust 6.0 {cite:p}`scrucca2016`, which chooses among its 14 models
+# by BIC or by ICL. The last is k-means on standardised columns, with $K$ from 2 to 10 chosen by the
+# silhouette. mclust's answers are stored, so a rerun leaves it out of any sample that it has not seen.
+#
+# `scores` has a row for each sample and method. Its `value` is the ARI against the classes, or for a single
+# group 1 if it was left whole. Every method ran on the first three samples of each kind.
+
+# %%
+compared = scores[scores["sample"] < 3]
+overall = compared.pivot_table("value", index="group", columns="method", sort=False)
+overall = overall.reindex(columns=METHODS).dropna(axis="columns", how="all")
+
+
+# %% tags=["hide-input"]
+def best_of(frame):
+    return frame.round(2).eq(frame.round(2).max(axis=1), axis=0)
+
+
+overall = overall.rename_axis(index="data", columns=None)
+caption = """Mean ARI, with the highest in bold. For one group, it is the share of samples given one cluster,
+which k-means never gives."""
+table(overall, "beyond-overall", caption, 2, bold=best_of(overall))
+
+alone = ours.groupby("group")["value"].agg(["mean", "size"])
+sentences = {
+    SINGLE: ("gives one cluster to {:.0%} of {}", "single group"),
+    SEVERAL: ("has a mean ARI of {:.2f} over {} with several groups", "table"),
+    DESIGNED: ("has a mean ARI of {:.2f} over {} of the paper's designs", "replicate"),
+}
+findings = [
+    text.format(alone.at[group, "mean"], counted(alone.at[group, "size"], noun))
+    for group, (text, noun) in sentences.items()
+    if group in alone.index
+]
+if findings:
+    say(f"Over all the generated samples, `AutoCluster` {listing(findings)}.")
+
+real_groups = [group for group in (HELD_OUT, TUNED) if group in leads]
+on_real = {
+    group: leads[group].join(beyond_tables.leads(scores, group, beyond_tables.TOLD))
+    for group in real_groups
+}
+if on_real:
+    with_errors = pd.DataFrame({g: lead.apply(with_error, digits=2) for g, lead in on_real.items()})
+    decided = pd.DataFrame({g: lead.mean().abs() > 2 * lead.sem() for g, lead in on_real.items()})
+    caption = """AutoCluster − each rival, in ARI, with the standard error over the tables if there are
+    several. A difference of more than two errors is in bold. In the last row, both are told the number of
+    classes."""
+    table(with_errors.rename_axis("rival"), "beyond-leads", caption, bold=decided)
+
+# %% [markdown]
+# [The last section](#every-table) has each table's result. First we build the rule by hand, measure what each
+# part is worth, and check whether it knows when it is wrong.
+#
 # ## A view from the neighbours
 #
 # Our example has three skewed groups, which differ in two hidden traits. Each of its six columns mixes
@@ -196,11 +301,10 @@ agreement = ari @ weight / weight.sum()
 # $$ (eq-cut)
 #
 # It is 0 for a border that runs through an empty gap, and near 1 for one that is no better than
-# chance. The 0.02 keeps the divisor away from zero. The *support* is the agreement less a charge for
-# the cut:
+# chance. The 0.02 keeps the divisor away from zero. The *support* is the agreement less the cut:
 #
 # $$
-# S_i = A_i - 0.9\, C_i .
+# S_i = A_i - C_i .
 # $$ (eq-support)
 #
 # The best supported partition is our answer, and we check it against the package.
@@ -220,7 +324,7 @@ def crossing(partition):
 heights = rng.standard_normal((40, 6)) @ measured.T
 blind = np.mean([crossing(height > np.median(height)) for height in heights])
 cut = np.array([crossing(partition) for partition in labels]) / (blind + 0.02)
-support = np.round(agreement - 0.9 * cut, 9)  # Equal partitions must tie exactly.
+support = np.round(agreement - cut, 9)  # Equal partitions must tie exactly.
 
 chosen = labels[support.argmax()]
 auto = AutoCluster(random_state=seed).fit(X)
@@ -255,9 +359,76 @@ conclude(
 )
 
 # %% [markdown]
+# ## When a mixture fits
+#
+# The cut distrusts any border that runs through many rows, so the vote tends to join groups that touch. If those
+# groups are truly Gaussian, that is a loss, since [BIC](criteria.ipynb) would count them well. But BIC cannot
+# simply be believed, because a few Gaussians can imitate almost any shape. Here it is on two columns of 600
+# values. One has two Gaussian groups, and the other is a single flat group.
+
+# %%
+from scipy.stats import norm
+
+columns = {
+    "two groups": rng.normal(3 * rng.integers(2, size=600)),
+    "one flat group": rng.uniform(-2, 5, size=600),
+}
+
+
+def bic(mixture):
+    return 2 * mixture.log_likelihood_ - mixture.n_parameters_ * np.log(600)
+
+
+def by_bic(values):
+    """Return the weights of the best mixture by BIC, and its Gaussians."""
+    fits = [ParsimoniousMixture(K, "EEE", init="ward").fit(values[:, None]) for K in range(1, 7)]
+    params = max(fits, key=bic).params_
+    return params.weights, norm(params.means.ravel(), np.sqrt(params.covariances.ravel()))
+
+
+mixtures = {name: by_bic(values) for name, values in columns.items()}
+
+# %% [markdown]
+# An imitation gives itself away at the edges. The flat group ends abruptly, while its Gaussians go on. So we ask how many rows
+# the mixture expects beyond the least and the greatest value. If it is true, it expects about one at each end,
+# and more than 6.6 in all only once in a hundred samples.
+
+# %%
+beyond = {}
+for name, values in columns.items():
+    weights, gaussians = mixtures[name]
+    beyond[name] = 600 * weights @ (gaussians.cdf(values.min()) + gaussians.sf(values.max()))
+    print(f"{name}: BIC has K = {len(weights)}, and expects {beyond[name]:.1f} rows beyond")
+
+# %% tags=["hide-input"]
+line = np.linspace(-4.5, 7.5, 400)
+for ax, (name, values) in zip(
+    _pictures.panels(map(str.capitalize, columns), 2.6), columns.items(), strict=True
+):
+    weights, gaussians = mixtures[name]
+    density = gaussians.pdf(line[:, None]) @ weights
+    is_beyond = (line < values.min()) | (line > values.max())
+    ax.hist(values, 24, density=True, color=GREY, alpha=0.4)
+    ax.plot(line, density, color=BLUE)
+    ax.fill_between(line, density, where=is_beyond, color=ORANGE)
+    ax.set(xlabel="value", ylabel="density")
+figure("The mixture that BIC chooses for each column. Its tails beyond the data are in orange.")
+conclude(
+    """
+    BIC splits both columns, but only the true mixture passes the test. `AutoCluster` parts the two groups, and
+    leaves the flat one whole.
+    """,
+    holds=lambda: [
+        [len(weights) > 1 for weights, _ in mixtures.values()],
+        beyond["two groups"] < 6.6 < beyond["one flat group"],
+        [AutoCluster().fit(values[:, None]).n_clusters_ for values in columns.values()] == [2, 1],
+    ],
+)
+
+# %% [markdown]
 # ## The whole rule
 #
-# The package does the same with a third view and more clusters, and adds three steps at the end.
+# The package does the same with a third view and more clusters, and adds a few steps at the end.
 #
 # :::{prf:algorithm} The rule of `AutoCluster`
 # :label: alg-vote
@@ -274,15 +445,25 @@ conclude(
 # 4. Give each candidate with $K \ge 2$ its support {eq}`eq-support`.
 # 5. Hold a *runoff*. Among the candidates whose support is within a few hundredths of the best,
 #    take the one that agrees most with the others.
-# 6. Answer "one group" unless that split has $S + 4G - 0.3\,C > 0.02$.
-# 7. Add any small, well separated group that lies among the rows that score worst.
+# 6. Answer "one group" unless that split has $S + 6G > 0.05$.
+# 7. Fit Gaussian mixtures to the standardised columns, or to eight components of them. Take the best by BIC
+#    that leads all with fewer clusters by 10. If it *fits*, and has more peaks than the vote has clusters,
+#    it is the answer.
+# 8. Add any small, well separated group that lies among the rows that score worst.
 # :::
 #
 # Step 6 is needed because one group has no border, and so no ARI with anything. The *gain* $G$ is
 # the best split's score less the best score of one cluster, in the neighbours' metric. It is divided
-# by the root of the number of components, and held within ±0.04. The cut counts once more here,
-# because candidates agree even on how to slice a flat group. The bar of 0.02 was set to leave about nine
-# in ten generated single groups whole. Step 7 is needed because a rare group hardly moves an ARI.
+# by the root of the number of components, and held within ±0.04. The bar of 0.05 was set to leave about nine
+# in ten generated single groups whole. The views of a single column agree on any way to slice it, so there a
+# split also needs a positive gain, or a valley in the column. Step 8 is needed because a rare group hardly moves an ARI.
+#
+# The clusters of step 7 share one covariance, which may be diagonal, or each has its own. A mixture *fits* if it has
+# five rows for each parameter and 20 in each cluster, and passes two tests at the 1% level. One is our test of the tails, along the
+# columns and along their principal components. The other is Mardia's test, which asks whether the rows' distances from
+# their own clusters have a Gaussian's kurtosis. Its clusters count as *peaks* if every two centres are over two
+# deviations apart, which keeps the core and the tails of one group from counting twice. A mixture that fits also wins if it has as many
+# clusters as the vote, but draws quite other borders. With any other number it is offered as [another reading](#other-readings).
 #
 # The package refines two things that we did by hand. It first weighs each column by the differences
 # between neighbours, and shrinks $W$ a little towards a sphere. And in one or two columns, where any
@@ -302,147 +483,9 @@ conclude(
 #   of each row's shares, which {cite:t}`legendre2001` recommend for species.
 #
 # [The guide](../book/guide/columns.md#categories) says when each is used, and
-# [the benchmarks](../book/guide/speed.md#results) compare the first with StepMix {cite:p}`morin2025`. The study below has
+# [the benchmarks](../book/guide/speed.md#results) compare the first with StepMix {cite:p}`morin2025`. The study in this chapter has
 # only numeric columns.
 #
-# ## How well it works
-#
-# The rule and its constants were tuned on generated data, and on a suite of 123 real tables and 36
-# synthetic ones that is not part of this project. [The benchmarks](../book/guide/speed.md#results)
-# give its results on those real tables. The study below uses only generated data and public packages,
-# so anyone can rerun it.
-#
-# - A real table is marked as **tuned on** if the suite holds the same data in any form. Its result is
-#   optimistic.
-# - The other real tables are **held out**, which means that no constant was fitted to them. None is
-#   untouched, though. All 40 had been scored before the vote took its final form, so their results
-#   could have swayed its design. Iris and Wine are also examples in the package's tests.
-# - The generated tables are samples of **one group** in nine shapes, of **several groups** of 16
-#   awkward kinds, and of [the paper's five designs](simulations.ipynb). Other samples of all these
-#   kinds were used in the tuning, so their results are optimistic too.
-#
-# One rival is BQS, the paper's criterion, as `ClusterSelector` runs it with a race. Two are the R
-# package mclust 6.0 {cite:p}`scrucca2016`, which chooses among its 14 models by BIC or by ICL. The last is
-# k-means on standardised columns, with $K$ from 2 to 10 chosen by the silhouette. The results are
-# stored. Other parameters compute them again, which needs the `tables` extra, and leave mclust out of
-# any samples that it has not seen.
-
-# %%
-study = Beyond(seed, n_replicates, data)
-fits = stored(study, results, new_results)  # a row for each table and method
-scores = beyond_tables.with_mclust(study, fits)
-
-
-# %% tags=["hide-input"]
-def best_of(frame):
-    return frame.round(2).eq(frame.round(2).max(axis=1), axis=0)
-
-
-overall = beyond_tables.means(scores, "group", METHODS).rename_axis("data")
-caption = """Mean ARI, with the highest in bold. For one group, it is the share of samples given one cluster,
-which k-means never gives. Generated data has up to three samples of each kind or design."""
-table(overall, "beyond-overall", caption, 2, bold=best_of(overall))
-
-ours = scores[scores["method"] == "AutoCluster"]
-sentences = {
-    SINGLE: "gives one cluster to {mean:.0%} of {size:.0f} single groups",
-    beyond_tables.SEVERAL: "has a mean ARI of {mean:.2f} over {size:.0f} tables with several groups",
-    beyond_tables.DESIGNED: "has a mean ARI of {mean:.2f} over {size:.0f} replicates of the paper's designs",
-}
-alone = ours.groupby("group")["value"].agg(["mean", "size"])
-findings = [
-    text.format(**alone.loc[name]) for name, text in sentences.items() if name in alone.index
-]
-if findings:
-    say(f"Over all the generated samples, `AutoCluster` {listing(findings)}.")
-
-# %% tags=["hide-input"]
-real_groups = [group for group in (HELD_OUT, TUNED) if group in overall.index]
-leads = {}
-for group in real_groups:
-    free = beyond_tables.leads(scores, group, METHODS)
-    told = beyond_tables.leads(scores, group, beyond_tables.TOLD)
-    leads[group] = pd.concat([free, told], axis=1)
-
-if leads:
-    say("""
-    A mean over a few tables is rough. So the next table gives each difference with its standard error,
-    paired by table. A difference within two standard errors is a tie.
-    """)
-    with_errors = pd.DataFrame({g: lead.apply(with_error, digits=2) for g, lead in leads.items()})
-    decided = pd.DataFrame({g: lead.mean().abs() > 2 * lead.sem() for g, lead in leads.items()})
-    caption = """AutoCluster − each rival, in ARI, and in bold where it is no tie. In the last
-    row, both are told the number of classes."""
-    table(with_errors.rename_axis("rival"), "beyond-leads", caption, bold=decided)
-
-if HELD_OUT in leads and len(leads[HELD_OUT]) > 1:
-    is_positive = leads[HELD_OUT].mean() > 0
-    outcomes = {
-        "is ahead of": decided[HELD_OUT] & is_positive,
-        "is behind": decided[HELD_OUT] & ~is_positive,
-        "ties with": ~decided[HELD_OUT],
-    }
-    clauses = [f"{verb} {listing(by.index[by])}" for verb, by in outcomes.items() if by.any()]
-    say(f"**On the held-out tables, `AutoCluster` {'; it '.join(clauses)}.**")
-
-
-# %% tags=["hide-input"]
-def show_real(group, name, caption):
-    cells, is_best = beyond_tables.real(scores, group)
-    sizes = cells["rows"].astype(str) + " × " + cells["columns"].astype(str)
-    about = cells["what"] + "\n" + sizes + ", " + cells["classes"].astype(str) + " classes"
-    cells = cells.assign(what=about).drop(columns=["rows", "columns", "classes"])
-    headings = {column: column.replace(" ", "\n") for column in cells}
-    table(cells.rename(columns=headings), name, caption, bold=is_best.rename(columns=headings))
-
-
-if real_groups:
-    say("""
-    ### Real tables
-
-    These are the tables on which [the chapter before this one](breaks.ipynb#many-real-tables) tests the paper's
-    criteria. They were chosen for having a column of classes, and not for having clusters. Those classes
-    were given by the people who collected them. Rows with a missing value were dropped for every method.
-    """)
-form = "ARI, with the number of clusters in brackets and the highest in bold."
-if HELD_OUT in real_groups:
-    show_real(HELD_OUT, "beyond-held-out", f"The held-out real tables: {form}")
-if TUNED in real_groups:
-    show_real(TUNED, "beyond-tuned", f"The real tables that took part in the tuning: {form}")
-
-# %% tags=["hide-input"]
-generated = scores[~scores["group"].isin([HELD_OUT, TUNED])]
-if len(generated):
-    say("""
-    ### Generated data
-
-    `quadscore.datasets.awkward` draws each table's size and layout at random, from 60 to 1,200 rows.
-    A kind is named after its groups' shape, such as *heavy* tails or *flat* tops, or after its
-    trouble. *Noisy* has columns of noise in unlike units, *rare* has a group of at most 15 rows,
-    *wide* has 90 rows for up to 24 columns, and *many* has 12 to 24 groups. *Bodies* has positive
-    measures that all grow with one skewed size.
-    """)
-    kinds = beyond_tables.means(generated, "data", METHODS)
-    kinds.index = [TITLES[name].replace("one-", "one group, ") for name in kinds.index]
-    caption = """Up to three samples of each kind: the share given one cluster where there is one group,
-    and otherwise the mean ARI. The highest is in bold. mclust tried up to 30 clusters for the kind with
-    many, and 10 elsewhere."""
-    table(kinds.rename_axis("kind"), "beyond-generated", caption, bold=best_of(kinds))
-conclude(
-    """
-    On plain Gaussian groups, every method does well. The differences come with skew and zeros, and above
-    all with a single group that is not Gaussian, which mclust usually cuts up. `AutoCluster` is behind on
-    the thin groups. Three samples are few, so read a difference of a third in a share as noise.
-    """,
-    holds=lambda: [
-        kinds.loc["gaussian"] > 0.9,
-        kinds.loc[["skewed", "zeros"]].agg(np.ptp, axis=1) > 0.25,
-        kinds.filter(regex="one group, (?!gaussian)", axis=0).filter(like="mclust").mean() < 0.5,
-        kinds.loc["thin", "AutoCluster"] < kinds.loc["thin", ["BQS", "mclust BIC", "mclust ICL"]],
-    ],
-)
-
-# %% [markdown]
 # ## What each ingredient is worth
 #
 # An *ablation* takes one ingredient of {prf:ref}`alg-vote` out, and measures what changes.
@@ -454,14 +497,20 @@ conclude(
 # | metric | makes the first view from ordinary principal components. |
 # | plain view, short view | goes without the view of all the columns, or the one of three components. |
 # | stability | weighs each voter by its rank alone. |
-# | cut | takes the agreement alone as the support, and leaves the cut out of step 6. |
+# | cut | takes the agreement alone as the support. |
+# | likelihood | keeps the vote's answer, and skips step 7. |
 # | one group | always answers with a split, and skips step 6. |
 
 # %% tags=["hide-input"]
 ablation = beyond_tables.ablation(scores)
-caption = """The whole rule, measured as in the first table, and the change when each ingredient is left out.
+caption = """The whole rule, measured as in the first table, and then the rule without each ingredient − the whole rule.
 A loss of 0.02 or more is in bold."""
 table(ablation, "beyond-ablation", caption, 2, bold=ablation.round(2) <= -0.02)
+
+
+def is_unclear(group, methods):
+    loss = losses(group)[methods]
+    return loss.mean() <= 2 * loss.sem()
 
 
 def losses(group):
@@ -470,34 +519,29 @@ def losses(group):
     return beyond_tables.leads(scores, group, ["AutoCluster", *without])
 
 
-def is_unclear(group, methods):
-    loss = losses(group)[methods]
-    return loss.mean() <= 2 * loss.sem()
-
-
 conclude(
     """
     The neighbours' metric helps on real tables, on single groups and on several groups, and the logarithms
-    keep skewed single groups whole. But few of these changes are firm. Those on the held-out tables have
-    standard errors of up to 0.03, and a change of 0.04 for one group is one sample in 27. This study shows no
-    clear gain from the plain view, the short view or the stability. Their case rests on the 123 tables of the
-    tuning suite, which this book cannot rerun. There the first view alone is 0.04 ± 0.01 behind the three, and a vote without the stability is
-    0.02 ± 0.01 behind.
+    keep skewed single groups whole. But few of these changes are firm. A change of 0.04 for one group is one sample
+    in 27, and on the held-out tables no ingredient gains two standard errors. The plain view, the short view and
+    the stability were chosen on the tuning suite, which this book cannot rerun.
 
-    The last two rows show the rule's main trade. Without step 6 every table is split, and without the cut
+    The likelihood gains little here, since few of these tables are Gaussian groups that touch.
+    [The benchmarks](../book/guide/speed.md#results) show its gain on those. It also has a price, as its tests let it
+    split some skewed single groups.
+
+    The rule's main trade lies in the cut and in step 6. Without that step every table is split, and without the cut
     nearly every split passes its bar. Both changes ruin the single groups. The first helps on the real tables,
-    whose classes often overlap. A cloud of two overlapping sexes looks much like one skewed group. We chose
+    since a cloud of two overlapping sexes looks much like one skewed group. We chose
     not to invent clusters. If you know that there are some, `n_clusters=range(2, 11)` makes the other choice.
     """,
     holds=lambda: [
-        ablation.loc["no metric", [TUNED, HELD_OUT, SINGLE, beyond_tables.SEVERAL]] < -0.01,
+        ablation.loc["no metric", [TUNED, HELD_OUT, SINGLE, SEVERAL]] < -0.01,
         losses(SINGLE)["no logarithms"][["one-lognormal", "one-gamma", "one-skewed"]].sum() > 0,
-        0.025 <= losses(HELD_OUT).sem().max() < 0.035,
         (scores.query("method == 'no metric'")["group"] == SINGLE).sum() == 27,
-        [
-            is_unclear(group, ["no plain_view", "no short_view", "no stability"])
-            for group in ablation
-        ],
+        outcomes(losses(HELD_OUT)) != "for",
+        ablation.loc["no likelihood", groups_run].abs() < 0.02,
+        losses(SINGLE)["no likelihood"][["one-gamma", "one-skewed"]].sum() < 0,
         scores.query("method == 'no one_group'")["n_clusters"] > 1,
         np.mean(scores.query("method == 'no cut'")["n_clusters"] > 1) > 0.95,
         ablation.loc[["no cut", "no one group"], SINGLE] < -0.7,
@@ -514,10 +558,11 @@ conclude(
 #
 # | Verdict | A split needs | One group needs |
 # | --- | --- | --- |
-# | clear | a support of 0.55, a margin of 0.6, a cut of at most 0.25 (less in proportion, below 250 rows), a runoff that is all but unanimous, and the same partition from a whole search with another seed | a margin of 0.6, the same answer with another seed, and no split with a support of 0.3 in its own view |
-# | likely | a support of 0.3, a margin of 0.2, and a runoff that mostly agrees | a margin of 0.2, and no such split |
+# | clear | a support and a margin of 0.55, a cut of at most 0.25 (less in proportion, below 250 rows), a runoff that is all but unanimous, and the same partition from a whole search with another seed | a margin of 0.55, the same answer with another seed, and no split with a support of 0.25 in its own view |
+# | likely | a support and a margin of 0.25, and a runoff that mostly agrees; or to be the mixture of step 7 | a margin of 0.25, no such split, and no mixture that fits |
 #
-# Any other answer is *weak*, and so is a number of clusters that is forced against the vote.
+# Any other answer is *weak*, and so is a number of clusters that is forced. An answer is never clear if
+# a mixture that fits divides the rows quite otherwise.
 
 # %% tags=["hide-input"]
 real = ours[ours["group"].isin([HELD_OUT, TUNED])]
@@ -554,8 +599,8 @@ wrongly_split = single.loc[single["n_clusters"] > 1, "verdict"].value_counts()
 if len(single):
     tally = listing(f"{wrongly_split.get(word, 0)} {word}" for word in beyond_tables.VERDICTS)
     say(f"""
-    Of the {len(single)} generated tables with one group, counting any from the paper's Uniform design,
-    {wrongly_split.sum()} were wrongly split. The verdicts on those splits were {tally}.
+    Of {counted(len(single), "generated table")} with one group, counting any from the paper's Uniform design,
+    the rule wrongly split {wrongly_split.sum()}. The verdicts on those splits were {tally}.
     """)
 conclude(
     """
@@ -580,7 +625,7 @@ conclude(
 # ## Other readings
 #
 # Often two answers are both right, at different levels of detail. So the vote also keeps its best
-# partition at each $K$, and offers those that are well supported and really different, meaning that
+# partition at each $K$, and offers up to three that beat one group and really differ, meaning that
 # their ARI with the answer and with each other is under 0.8. `with_clusters` takes one with no new
 # search. `stability_` says how well the fits to the resamples find each cluster again, by the mean
 # Jaccard index of {cite:t}`hennig2007`, which is the rows that two clusters share over the rows in either.
@@ -614,22 +659,66 @@ conclude(
 # %% [markdown]
 # ## Where it fails
 #
-# - **Classes that overlap heavily** become one cluster, or are cut in some other place. Two round
-#   groups that lie three standard deviations apart are often left whole. Among several such groups, the
-#   answer may keep only the thinnest border, and leave the rest to the other readings.
-# - **A single group that is flat or skewed, or an even gradient,** is sometimes split, above all in
-#   a short table. Candidates agree on how to cut it, and a chance gap looks like a border.
-# - **A class with two real peaks** is reported as two clusters. No rule that sees only the
-#   measurements can know that they share a name.
-# - **Rings and crescents** are cut up, since each cluster is one Gaussian. A density-based method
-#   suits them better. Thin groups that cross are cut into arms, since their border parts many neighbours.
-# - **An answer that is not clear may change with the seed.**
-#
+# Here are four tables that are hard for the rule, each with two groups.
+
+# %% tags=["hide-input"]
+halves = np.arange(600) % 2
+noise = rng.standard_normal((600, 2))
+angles = rng.uniform(0, 2 * np.pi, 600)
+circle = np.column_stack([np.cos(angles), np.sin(angles)])
+peaks = np.where(halves, np.arange(600) % 4 - 2, 0)
+hard = {
+    "Two deviations apart": noise + np.outer(halves, [2, 0]),
+    "A group with two peaks": noise + np.outer(peaks, [8, 0]),
+    "Rings": circle * (6 + 10 * halves[:, None]) + 0.7 * noise,
+    "Groups that cross": noise * np.where(halves[:, None], [8, 1], [1, 8]),
+}
+on_hard = [AutoCluster(random_state=seed).fit(rows) for rows in hard.values()]
+for ax, rows, fit in zip(_pictures.panels(hard, 2.8), hard.values(), on_hard, strict=True):
+    plots.scatter(rows, fit.labels_, ax=ax)
+    ax.set(xlabel=f"{counted(fit.n_clusters_, 'cluster')}, {fit.verdict_}", ylabel="")
+figure("AutoCluster's clusters and verdict on four tables, each of which was made from two groups.")
+
+close, two_peaked, rings, crossed = on_hard
+any_data = ["data", "n_replicates"]
+conclude(
+    """
+    - **Groups that overlap heavily** become one cluster. They make a single peak, as one group would.
+    - **A group with two real peaks** becomes two clusters. No rule that sees only the measurements can know that
+      they share a name.
+    - **Rings** are not found, since each cluster is one Gaussian. A method that follows the density suits them better.
+    - **Thin groups that cross** are cut into arms, since their border parts many neighbours. The two groups are a
+      mixture that fits, so they are among the other readings.
+    """,
+    despite=any_data,
+    holds=lambda: [
+        close.n_clusters_ == 1,
+        two_peaked.n_clusters_ == 3,
+        adjusted_rand(rings.labels_, halves) < 0.7,
+        crossed.n_clusters_ > 2,
+        2 in list(crossed.alternatives_["n_clusters"]),
+        adjusted_rand(crossed.with_clusters(2).labels_, halves) > 0.6,
+    ],
+)
+not_clear = ours[ours["verdict"] != "clear"].dropna(subset="next_n_clusters")
+conclude(
+    """
+    The study shows two more faults. **A single group is sometimes split,** because candidates agree on how to cut a
+    flat or skewed group, and a chance gap looks like a border. And **an answer that is not clear may change with the seed.**
+    """,
+    holds=lambda: [
+        wrongly_split.sum() > 0,
+        np.any(not_clear["n_clusters"] != not_clear["next_n_clusters"]),
+    ],
+)
+
+# %% [markdown]
 # ## What to remember
 #
 # - Differences between near neighbours show the spread within groups before any group is known.
 # - Within each view, the score says which candidates deserve a vote, and their stability says how much
 #   it counts. The answer is the partition that the views agree on, if its borders run through thin places.
+# - BIC counts Gaussian groups well, but only a mixture that passes a test of its fit should be believed.
 # - Read the verdict first, and the other readings next.
 # - A rule looks better on the data that it was tuned on. Judge it by the held-out tables.
 #
@@ -673,3 +762,86 @@ for name, values in rules.items():
 # %% tags=["solution"]
 for name, view in {**views, "plain columns, times ten": 10 * plain}.items():
     print(f"{name}: {smooth_score(view, groups):.1f}")
+
+# %% [markdown]
+# :::{admonition} Exercise 3: what does the likelihood buy?
+# :class: exercise
+#
+# [Rerun this chapter](../book/guide/reruns.md) on fresh samples of overlapping Gaussian groups and of one flat
+# group. In the table of ingredients, where does leaving out the likelihood change anything?
+#
+# ```console
+# $ make rerun CHAPTER=beyond_paper \
+#       SET="seed=1 n_replicates=30 data=overlapping,one-flat"
+# ```
+# :::
+#
+# :::{admonition} Solution
+# :class: solution dropdown
+#
+# It can help only where the groups are Gaussian and the vote has joined some of them, and with three samples
+# that may not happen at all. A flat group should fail the tests, and so stay as the vote left it. Here are the
+# same two kinds with the book's seed.
+# :::
+
+# %% tags=["hide-input", "solution"]
+if is_default():
+    two_kinds = scores[scores["data"].isin(["overlapping", "one-flat"])]
+    print(beyond_tables.means(two_kinds, "data", ["AutoCluster", "no likelihood"]).round(2))
+
+# %% [markdown]
+# ## Every table
+
+
+# %% tags=["hide-input"]
+def show_real(group, name, caption):
+    cells, is_best = beyond_tables.real(scores, group)
+    sizes = cells["rows"].astype(str) + " × " + cells["columns"].astype(str)
+    about = cells["what"] + "\n" + sizes + ", " + cells["classes"].astype(str) + " classes"
+    cells = cells.assign(what=about).drop(columns=["rows", "columns", "classes"])
+    headings = {column: column.replace(" ", "\n") for column in cells}
+    table(cells.rename(columns=headings), name, caption, bold=is_best.rename(columns=headings))
+
+
+if real_groups:
+    say("""
+    ### Real tables
+
+    The real tables are those on which we [tested the paper's criteria](breaks.ipynb#many-real-tables). They were chosen for having a column of classes, and not for having clusters. Those classes
+    were given by the people who collected them. Rows with a missing value were dropped for every method.
+    """)
+form = "ARI, with the number of clusters in brackets and the highest in bold."
+if HELD_OUT in real_groups:
+    show_real(HELD_OUT, "beyond-held-out", f"The held-out real tables: {form}")
+if TUNED in real_groups:
+    show_real(TUNED, "beyond-tuned", f"The real tables that took part in the tuning: {form}")
+
+# %% tags=["hide-input"]
+generated = scores[~scores["group"].isin([HELD_OUT, TUNED])]
+if len(generated):
+    say("""
+    ### Generated data
+
+    `quadscore.datasets.awkward` draws each table's size and layout at random, from 60 to 1,200 rows.
+    A kind is named after its groups' shape, such as *heavy* tails or *flat* tops, or after its
+    trouble. *Noisy* has columns of noise in unlike units, *rare* has a group of at most 15 rows,
+    *wide* has 90 rows for up to 24 columns, and *many* has 12 to 24 groups. *Bodies* has positive
+    measures that all grow with one skewed size.
+    """)
+    kinds = beyond_tables.means(generated, "data", METHODS)
+    kinds.index = [TITLES[name].replace("one-", "one group, ") for name in kinds.index]
+    caption = """Up to three samples of each kind: the share given one cluster where there is one group,
+    and otherwise the mean ARI. The highest is in bold. mclust tried up to 30 clusters for the kind with
+    many, and 10 elsewhere."""
+    table(kinds.rename_axis("kind"), "beyond-generated", caption, bold=best_of(kinds))
+conclude(
+    """
+    On plain Gaussian groups, every method does well. The differences come with skew and zeros, and above
+    all with a single group that is not Gaussian, which mclust usually cuts up. Three samples are few, so read a difference of a third in a share as noise.
+    """,
+    holds=lambda: [
+        kinds.loc["gaussian"] > 0.9,
+        kinds.loc[["skewed", "zeros"]].agg(np.ptp, axis=1) > 0.25,
+        kinds.filter(regex="one group, (?!gaussian)", axis=0).filter(like="mclust").mean() < 0.5,
+    ],
+)
