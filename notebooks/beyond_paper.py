@@ -71,9 +71,9 @@ if leads:
     titles = [group.capitalize() for group in leads]
     for ax, lead in zip(_pictures.panels(titles, sharex=True), leads.values(), strict=True):
         _pictures.differences(dict(lead.items()), ax)
-        ax.set_xlabel("ARI of AutoCluster − rival")
+        ax.set_xlabel("AutoCluster − rival")
     figure(
-        """How far AutoCluster is ahead of each rival. A bar reaches two standard errors to each side,
+        """How far AutoCluster is ahead of each rival, in ARI. A bar reaches two standard errors to each side,
         over the tables or the kinds of generated data, and there is none where only one was run."""
     )
 
@@ -508,11 +508,6 @@ A loss of 0.02 or more is in bold."""
 table(ablation, "beyond-ablation", caption, 2, bold=ablation.round(2) <= -0.02)
 
 
-def is_unclear(group, methods):
-    loss = losses(group)[methods]
-    return loss.mean() <= 2 * loss.sem()
-
-
 def losses(group):
     """Return what each table or kind of a group loses without each ingredient."""
     without = [method for method in scores["method"].unique() if method.startswith("no ")]
@@ -625,7 +620,7 @@ conclude(
 # ## Other readings
 #
 # Often two answers are both right, at different levels of detail. So the vote also keeps its best
-# partition at each $K$, and offers up to three that beat one group and really differ, meaning that
+# partition at each $K$, and offers up to three that are well supported and really differ, meaning that
 # their ARI with the answer and with each other is under 0.8. `with_clusters` takes one with no new
 # search. `stability_` says how well the fits to the resamples find each cluster again, by the mean
 # Jaccard index of {cite:t}`hennig2007`, which is the rows that two clusters share over the rows in either.

@@ -16,7 +16,7 @@ from quadscore.applied.auto.polls import locate
 from quadscore.applied.auto.search import Search
 from quadscore.applied.auto.vote import rands
 from quadscore.applied.clustering import Clustering
-from quadscore.applied.thresholds import DIFFERENT, READINGS, SEED_NOISE
+from quadscore.applied.thresholds import DIFFERENT, LIKELY, READINGS, SEED_NOISE
 
 
 @dataclass(frozen=True, eq=False)
@@ -257,8 +257,13 @@ class Readings:
         raise ValueError(f"{message}. {self.limit}" if self.limit else message)
 
     def _is_new(self, index: int, shown: list[Reading]) -> bool:
-        """Return whether a candidate beats one group, and differs from the readings shown."""
+        """Return whether a candidate is well supported, and differs from the readings shown.
+
+        Beside an answer that has little support itself, it is enough to beat one group.
+        """
         vote = self.vote
+        if vote.support[index] < LIKELY <= self.best.support:
+            return False
         if not (vote.eligible[index] and vote.margin[index] > 0):
             return False
         if any(vote.n_clusters[index] == reading.K for reading in shown):
