@@ -23,6 +23,7 @@ from quadscore.applied.preparation.guesses import (
 from quadscore.applied.preparation.repeats import distinct_rows, is_roomy, log_places
 from quadscore.applied.preparation.steps import Rows
 from quadscore.applied.thresholds import COUNTED_ROWS, SURE_WEIGHT
+from quadscore.thresholds import LEAST_ROWS
 
 _LARGEST_TOTAL = 2.0**53  # past this, a float no longer counts by ones
 
@@ -74,7 +75,10 @@ def are_counts(X: Array, weights: Array, assumed: Collection[str] = ()) -> bool:
     positive = weights[weights > 0]
     if not nearly_all(positive % 1 == 0):
         return False
-    return many(positive == 1) or _lists_each_row_once(X)
+    is_once = positive == 1
+    # A tiny table cannot have many such rows, so there one must do.
+    has_ones = is_once.any() if len(positive) < LEAST_ROWS else many(is_once)
+    return bool(has_ones) or _lists_each_row_once(X)
 
 
 def kind_note(X: Array, weights: Array, assumed: Collection[str]) -> Note:
