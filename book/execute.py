@@ -342,7 +342,8 @@ def carry_out(options):
     if options.chapter:
         print(execute(options.chapter, settings, folder, options.results), flush=True)
     else:
-        execute_all(dict.fromkeys(wanted, settings), folder, options.results)
+        # No chapter is given a user's file here, so the paper's must do without the tool.
+        execute_all(dict.fromkeys(wanted, settings), folder, options.results, block_applied=True)
 
     if folder != NOTEBOOKS and not options.no_page:
         for warning in build_pages(folder, wanted):

@@ -31,10 +31,10 @@ def test_the_time_left_leaves_out_what_came_before_the_first_share(monkeypatch):
 )
 def test_the_share_counts_work_and_not_resamples(monkeypatch, estimator, position, share):
     shares = []
-    monkeypatch.setattr(
-        f"{type(estimator).__module__}.progress_of_fit",
-        lambda _: contextlib.nullcontext(shares.append),
-    )
+    for module in ("quadscore.engine.selecting", AutoCluster.__module__):
+        monkeypatch.setattr(
+            f"{module}.progress_of_fit", lambda _: contextlib.nullcontext(shares.append)
+        )
     estimator.fit(load_iris()[0] + np.random.default_rng(0).normal(0, 0.02, (150, 4)))
     assert shares[position] == pytest.approx(share) and shares[-1] == pytest.approx(1)
     assert shares == sorted(shares)
