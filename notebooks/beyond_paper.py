@@ -448,7 +448,7 @@ conclude(
 # 6. Answer "one group" unless that split has $S + 6G > 0.05$.
 # 7. Fit Gaussian mixtures to the standardised columns, or to eight components of them. Take the best by BIC
 #    that leads all with fewer clusters by 10. If it *fits*, and has more peaks than the vote has clusters,
-#    it is the answer.
+#    it is the answer. To split what the vote left whole, it also needs 250 rows.
 # 8. Add any small, well separated group that lies among the rows that score worst.
 # :::
 #

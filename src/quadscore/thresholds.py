@@ -5,11 +5,10 @@ The numbers that `select` gives are released, so these must stay as they are.
 
 # Outliers
 # A gross outlier lies this many times the range of a column's bulk beyond that bulk. The bulk
-# leaves out 2% of the rows at each end, and five at most: a larger group is in nearly every
-# bootstrap sample, and so can be a cluster.
+# leaves out 2% of the rows at each end, and SMALLEST_GROUP at most: a larger group is in nearly
+# every bootstrap sample, and so can be a cluster.
 OUTLIER_GAP = 1.5
 OUTLIER_SHARE = 0.02
-OUTLIER_ROWS = 5
 SMALLEST_GROUP = 5  # fewer rows are not a cluster
 
 # The race

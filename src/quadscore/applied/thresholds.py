@@ -129,7 +129,8 @@ TWO_PEAKS = 2.0  # deviations; two like Gaussians that are closer than this make
 CLEAR = 0.55
 LIKELY = 0.25
 # A thicker border may be a chance gap, which every seed would find. Such gaps are deeper in few
-# rows, so below this many rows the limit falls in proportion.
+# rows, so below this many rows the limit falls in proportion. Nor can the likelihood alone split
+# one group there.
 CLEAR_CUT = 0.25
 CLEAR_ROWS = 250
 SAME = 0.9  # the ARI from which two partitions are one answer

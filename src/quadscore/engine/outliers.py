@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from quadscore._support.checks import Array
-from quadscore.thresholds import OUTLIER_GAP, OUTLIER_ROWS, OUTLIER_SHARE
+from quadscore.thresholds import OUTLIER_GAP, OUTLIER_SHARE, SMALLEST_GROUP
 
 
 def gross_outliers(X: Array) -> Array:
@@ -13,7 +13,7 @@ def gross_outliers(X: Array) -> Array:
     n, p = X.shape
     if n < 10 + p:  # too few rows to tell a bulk
         return np.zeros(X.shape, dtype=bool)
-    trim = min(max(int(OUTLIER_SHARE * n), 1), OUTLIER_ROWS)
+    trim = min(max(int(OUTLIER_SHARE * n), 1), SMALLEST_GROUP)
     ends = [trim, n - 1 - trim]
     low, high = np.array([np.partition(column, ends)[ends] for column in X.T]).T
     reach = OUTLIER_GAP * (high - low)

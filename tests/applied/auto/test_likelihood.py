@@ -115,3 +115,9 @@ def test_the_core_and_the_tails_of_one_group_are_not_two_clusters():
     X = rng.standard_normal((1000, 2)) * rng.choice([1, 2.5], (1000, 1))
     auto = AutoCluster().fit(X)
     assert auto.n_clusters_ == 1 and "mixture of 2 Gaussians fits" in auto.reason_
+
+
+def test_a_short_skewed_group_that_passes_both_tests_stays_whole():
+    auto = AutoCluster().fit(np.random.default_rng(3).gamma(4, size=(150, 1)))
+    assert (auto.n_clusters_, auto.verdict_) == (1, "weak")
+    assert "A mixture of 2 Gaussians fits the rows well" in auto.reason_

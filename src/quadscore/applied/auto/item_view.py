@@ -20,7 +20,7 @@ from quadscore.applied.auto import final_classes, latent, scale
 from quadscore.applied.auto.item_table import ItemTable
 from quadscore.applied.auto.latent import Answers, LatentClasses
 from quadscore.applied.auto.neighbours import Graph
-from quadscore.applied.auto.polls import Poll
+from quadscore.applied.auto.polls import FULL_SAY, Poll
 from quadscore.applied.auto.views import least_skewed
 from quadscore.applied.clustering import Clustering
 from quadscore.applied.clustering.classes import Item
@@ -60,9 +60,7 @@ _ONE_SCALE = (
     "One scale, along which rows differ only by degree, predicts the answers about as well as "
     "any classes do. The clusters may be just bands of it; consider a total score in their place."
 )
-# This is the only view that sees every column, so it has as much say as the three numeric views.
-WEIGHT = 3.0
-# With this many items to each numeric column, those views see too little of the table to vote.
+# With this many items to each numeric column, the numeric views see too little to vote.
 ITEMS_TO_STAND_ALONE = 3
 
 
@@ -291,7 +289,7 @@ def polls(rows: Rows, counts: Sequence[int], logarithms: bool = True) -> list[Po
         cut=cut,
         gain=float(gain),
         clustering=partial(_clustering, table, [candidate.classes for candidate in candidates]),
-        weight=WEIGHT,
+        weight=FULL_SAY,  # This is the only view that sees every column.
         logarithms=bool(scaling.bent.any()),
         caveat=caveat,
         limit=_limit(answers, counts),

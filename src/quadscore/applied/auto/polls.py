@@ -11,6 +11,8 @@ import numpy as np
 from quadscore._support.checks import Array
 from quadscore.applied.clustering import Clustering
 
+FULL_SAY = 3.0  # A poll of this weight has as much say as the three numeric views together.
+
 
 @dataclass(frozen=True, eq=False)
 class Poll:

@@ -16,7 +16,7 @@ from quadscore.applied.auto.polls import locate
 from quadscore.applied.auto.search import Search
 from quadscore.applied.auto.vote import rands
 from quadscore.applied.clustering import Clustering
-from quadscore.applied.thresholds import DIFFERENT, LIKELY, READINGS, SEED_NOISE
+from quadscore.applied.thresholds import CLEAR_ROWS, DIFFERENT, LIKELY, READINGS, SEED_NOISE
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,9 +150,12 @@ class Readings:
         """Whether the mixture overrules the vote: it has more peaks, or as many other clusters.
 
         With fewer clusters it does not, since one Gaussian can cover two groups that lie in line.
+        Nor does it split the one group of a short table, where the tests of its fit are weak.
         """
         mixture = self.mixture
         if mixture is None or self.search.mixture is None:
+            return False
+        if self.voted.K == 1 and len(mixture.labels) < CLEAR_ROWS:
             return False
         if mixture.K == self.voted.K:
             return mixture.agreement(self.voted) < DIFFERENT

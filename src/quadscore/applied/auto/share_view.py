@@ -17,6 +17,7 @@ from quadscore._support.words import listed
 from quadscore.applied.assumptions import (
     NO_SHARES,
 )
+from quadscore.applied.auto.polls import FULL_SAY
 from quadscore.applied.auto.views import Projection
 from quadscore.applied.clustering import Clustering
 from quadscore.applied.notes import Argument, Note
@@ -50,7 +51,6 @@ GROW_TOGETHER = 0.1
 # Columns with a steady total, or this many columns of counts, are almost surely parts of a whole,
 # so their view has as much say as the usual three. A few columns may well count different things.
 MANY_COUNTS = 15
-WEIGHT_IF_SURE = 3.0
 
 
 def _usual_rows(values: Array) -> Array:
@@ -174,7 +174,7 @@ def weight(shares: Projection) -> float:
     rows = shares.rows
     parts = rows.table[np.ix_(rows.positions, rows.preparation.sources)]
     is_sure = _has_steady_total(_usual_rows(parts)) or parts.shape[1] >= MANY_COUNTS
-    return WEIGHT_IF_SURE if is_sure else 1.0
+    return FULL_SAY if is_sure else 1.0
 
 
 def notes(rows: Rows, clustering: Clustering) -> list[Note]:

@@ -20,7 +20,6 @@ from quadscore.thresholds import SMALLEST_GROUP
 
 # A lighter voter could hardly move a mean, and such voters are most of the work.
 _LEAST_WEIGHT = 0.01
-_LEAST_STABILITY = 0.01  # keeps the vote defined when no resample finds any partition again
 _SAME_PARTITION = 0.002  # finalists whose agreements differ by less are taken to be tied
 
 
@@ -65,7 +64,8 @@ def _voters(poll: Poll, recipe: Recipe) -> tuple[Array, Array]:
     voters = best_first[is_heard]
     shares = by_rank[is_heard] / by_rank[is_heard].sum()
     found_again = 1 - instability(poll.labels[voters], poll.resampled_labels[:, voters])
-    return voters, shares * found_again.clip(min=_LEAST_STABILITY) ** recipe.stability
+    # The floor keeps the vote defined when no resample finds any partition again.
+    return voters, shares * found_again.clip(min=_LEAST_WEIGHT) ** recipe.stability
 
 
 class Vote:
