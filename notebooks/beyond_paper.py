@@ -58,12 +58,11 @@ if leads:
 conclude(
     """
     **In part.** On real tables that it was not tuned on, `AutoCluster` finds the known classes better than BQS does. It also
-    leads mclust, though narrowly where that chooses by BIC, and it ties with k-means. But every method does poorly on those tables, whose
+    leads mclust where that chooses by ICL, but ties with it by BIC, and with k-means. But every method does poorly on those tables, whose
     classes often overlap: the best mean ARI {eq}`eq-ari` is under 0.4, where 1 is a perfect match.
     """,
     holds=lambda: [
-        outcomes(leads[HELD_OUT]).tolist() == ["for", "for", "for", "tie"],
-        leads[HELD_OUT]["mclust BIC"].mean() < 2.5 * leads[HELD_OUT]["mclust BIC"].sem(),
+        outcomes(leads[HELD_OUT]).tolist() == ["for", "tie", "for", "tie"],
         beyond_tables.means(scores, "group", METHODS).loc[HELD_OUT] < 0.4,
     ],
 )
@@ -522,8 +521,8 @@ conclude(
     the stability were chosen on the tuning suite, which this book cannot rerun.
 
     The likelihood gains little here, since few of these tables are Gaussian groups that touch.
-    [The benchmarks](../book/guide/speed.md#results) show its gain on those. It also has a price, as its tests let it
-    split some skewed single groups.
+    [The benchmarks](../book/guide/speed.md#results) show its gain on those. One skewed group can pass its tests,
+    above all in a short table, which is why step 7 asks for 250 rows. With that limit, it splits none of these 27.
 
     The rule's main trade lies in the cut and in step 6. Without that step every table is split, and without the cut
     nearly every split passes its bar. Both changes ruin the single groups. The first helps on the real tables,
@@ -536,7 +535,7 @@ conclude(
         (scores.query("method == 'no metric'")["group"] == SINGLE).sum() == 27,
         outcomes(losses(HELD_OUT)) != "for",
         ablation.loc["no likelihood", groups_run].abs() < 0.02,
-        losses(SINGLE)["no likelihood"][["one-gamma", "one-skewed"]].sum() < 0,
+        losses(SINGLE)["no likelihood"] == 0,
         scores.query("method == 'no one_group'")["n_clusters"] > 1,
         np.mean(scores.query("method == 'no cut'")["n_clusters"] > 1) > 0.95,
         ablation.loc[["no cut", "no one group"], SINGLE] < -0.7,
