@@ -121,7 +121,7 @@ measures = auto.measures()
 headings = {"n_clusters": "K", "log_likelihood": "log-likelihood", "bic": "BIC"}
 hidden = ["unscaled_log_likelihood", "n_parameters", "smallest_share", "n_rows"]
 shown = measures.drop(columns=hidden).rename(columns=headings)
-shown["maximised"] = shown["maximised"].map({True: "yes", False: "no"})
+shown.insert(1, "maximised", shown.pop("maximised").map({True: "yes", False: "no"}))
 caption = (
     "The answer, and then any other readings. The log-likelihood, BIC and entropy of a fit that is "
     "not maximised cannot be compared with another's."
